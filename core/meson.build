@@ -1,0 +1,30 @@
+hwy_dep = dependency('libhwy', version: '>= 1.0.3', include_type: 'system')
+threads_dep = dependency('threads')
+
+core_sources = files(
+  'frame.cc',
+  'settings.cc',
+  'simd/target.cc',
+)
+
+core_args = [
+  # Byte permutes make the direct method about twice as fast; Highway 1.0 leaves them out unasked.
+  '-DHWY_WANT_AVX3_DL',
+  # Kernels keep vectors in arrays, which scalable vectors forbid. Those CPUs run the NEON kernels.
+  '-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)',
+  # Fusing only where the code says so keeps pixels the same in every copy of an unrolled loop.
+  '-ffp-contract=off',
+]
+
+core_lib = static_library('bilateral-core', core_sources,
+  cpp_args: core_args,
+  include_directories: project_root,
+  dependencies: [hwy_dep, threads_dep],
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['cpp_std=c++17'],
+  pic: true)
+
+core_dep = declare_dependency(
+  link_with: core_lib,
+  include_directories: project_root,
+  dependencies: [hwy_dep, threads_dep])
