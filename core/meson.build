@@ -2,6 +2,7 @@ hwy_dep = dependency('libhwy', version: '>= 1.0.3', include_type: 'system')
 threads_dep = dependency('threads')
 
 core_sources = files(
+  'filter.cc',
   'frame.cc',
   'settings.cc',
   'simd/target.cc',
@@ -21,7 +22,6 @@ core_lib = static_library('bilateral-core', core_sources,
   include_directories: project_root,
   dependencies: [hwy_dep, threads_dep],
   gnu_symbol_visibility: 'inlineshidden',
-  override_options: ['cpp_std=c++17'],
   pic: true)
 
 core_dep = declare_dependency(
