@@ -7,3 +7,4 @@ project('gst-bilateral', 'c', 'cpp',
 project_root = include_directories('.')
 
 subdir('core')
+subdir('gst')

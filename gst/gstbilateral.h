@@ -1,0 +1,22 @@
+// The bilateral element.
+#ifndef GST_BILATERAL_H_
+#define GST_BILATERAL_H_
+
+#include <gst/gst.h>
+#include <gst/video/gstvideofilter.h>
+
+G_BEGIN_DECLS
+
+#define GST_TYPE_BILATERAL (gst_bilateral_get_type())
+G_DECLARE_FINAL_TYPE(GstBilateral, gst_bilateral, GST, BILATERAL, GstVideoFilter)
+
+GST_ELEMENT_REGISTER_DECLARE(bilateral)
+
+// Properties set between these two calls take effect together, at one frame. Calls may nest, and
+// may come from any thread. Frames keep flowing meanwhile, with the settings from before.
+void gst_bilateral_begin_update(GstBilateral* self);
+void gst_bilateral_end_update(GstBilateral* self);
+
+G_END_DECLS
+
+#endif  // GST_BILATERAL_H_

@@ -1,0 +1,253 @@
+#include "gst/gstbilateralproperties.h"
+
+#include <stdexcept>
+#include <type_traits>
+#include <variant>
+#include <vector>
+
+namespace bilateral::gst {
+namespace {
+
+using Table = std::vector<double>;
+
+struct Property {
+  const char* name;
+  const char* nick;
+  const char* blurb;
+  std::variant<double Settings::*, int Settings::*, bool Settings::*, Table Settings::*,
+               Method Settings::*, Quality Settings::*, RangeShape Settings::*,
+               SpatialShape Settings::*>
+      field;
+  double minimum = 0;
+  double maximum = 0;
+  int extra_flags = 0;
+};
+
+// Defaults are those of Settings. Names are a promise: saved presets hold them.
+constexpr Property kProperties[] = {
+    {"sigma-spatial", "Spatial sigma",
+     "How far the smoothing reaches, in luma pixels: 1 to 4 removes noise, 8 and more flattens "
+     "texture (0 = off)",
+     &Settings::sigma_spatial, 0, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
+    {"sigma-range", "Range sigma",
+     "How large a difference is smoothed away, in 8-bit levels at any depth: 5 to 25 removes "
+     "noise, 50 and more softens edges too (0 = off)",
+     &Settings::sigma_range, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
+    {"chroma-sigma-spatial", "Chroma spatial sigma",
+     "Spatial sigma for U and V, in luma pixels: 3 to 8 removes colour noise (0 = off, -1 = follow "
+     "sigma-spatial)",
+     &Settings::chroma_sigma_spatial, -1, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
+    {"chroma-sigma-range", "Chroma range sigma",
+     "Range sigma for U and V, in 8-bit levels: 4 to 15 removes colour noise (0 = off, -1 = follow "
+     "sigma-range)",
+     &Settings::chroma_sigma_range, -1, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
+    {"method", "Method",
+     "How the filter is computed. If a method cannot serve the other settings, the element warns "
+     "and auto takes over",
+     &Settings::method},
+    {"quality", "Quality",
+     "How close the result is to the exact filter, as PSNR with method=auto. The other methods "
+     "take their defaults from it",
+     &Settings::quality},
+    {"range-kernel", "Range kernel", "How a neighbour's weight falls with its difference in value",
+     &Settings::range_kernel},
+    {"spatial-kernel", "Spatial kernel", "How a neighbour's weight falls with its distance",
+     &Settings::spatial_kernel},
+    {"range-table", "Range table",
+     "For range-kernel=custom: 2 to 1024 weights from 0 to 1, the first above 0, evenly spaced "
+     "from 0 to 3 range sigmas, such as \"<1,0.5,0>\"",
+     &Settings::range_table},
+    {"spatial-table", "Spatial table",
+     "For spatial-kernel=custom: 2 to 1024 weights from 0 to 1, the first above 0, evenly spaced "
+     "from 0 to 3 spatial sigmas, such as \"<1,0.5,0>\"",
+     &Settings::spatial_table},
+    {"tolerance", "Tolerance",
+     "For method=fourier: the error allowed in the fitted range kernel, whose peak is 1: 0.00001 "
+     "to 0.1 is useful (0 = follow quality)",
+     &Settings::tolerance, 0, kMaxTolerance},
+    {"degree", "Degree",
+     "For method=chebyshev: the polynomial's degree: 6 to 28 is useful (0 = follow quality)",
+     &Settings::degree, 0, kMaxDegree},
+    {"bins", "Bins",
+     "For method=multibox: histogram bins over the full range of values: 16 to 256 is useful (0 = "
+     "follow quality)",
+     &Settings::bins, 0, kMaxBins},
+    {"boxes", "Boxes",
+     "For method=multibox: concentric boxes that make up the spatial kernel: 1 to 6 is useful (0 = "
+     "follow quality)",
+     &Settings::boxes, 0, kMaxBoxes},
+    {"block-size", "Block size",
+     "Side of the square blocks that a frame is cut into, in pixels; may be rounded: 32 to 256 is "
+     "useful (0 = pick the fastest for every frame)",
+     &Settings::block_size, 0, kMaxBlockSize},
+    {"n-threads", "Threads",
+     "Most threads to use; the picture does not depend on it (0 = one per available core)",
+     &Settings::threads, 0, kMaxThreads},
+    {"auto-strength", "Automatic strength", "Measure the noise and set the sigmas from it",
+     &Settings::auto_strength},
+    {"temporal-strength", "Temporal strength",
+     "How much to average over time where nothing moves, as a fraction: 0.5 to 1 suits a fixed "
+     "camera. Adds no latency (0 = off)",
+     &Settings::temporal_strength, 0, 1, GST_PARAM_CONTROLLABLE},
+    {"invalid-value", "Invalid value",
+     "For grey formats: the raw sample value that means \"no data\", often 0 in depth maps. It has "
+     "no weight and stays as it is (-1 = none)",
+     &Settings::invalid_value, -1, G_MAXUINT16},
+};
+
+template <typename Enum>
+constexpr GEnumValue Choice(Enum value, const char* nick, const char* description) {
+  return {static_cast<gint>(value), description, nick};
+}
+
+GType EnumType(Method) {
+  const auto method = [](Method value, const char* description) {
+    return Choice(value, MethodName(value), description);
+  };
+  static const GEnumValue kValues[] = {
+      method(Method::kAuto, "The fastest way to reach the quality"),
+      method(Method::kDirect, "Sum over the window; slows down as sigma-spatial grows"),
+      method(Method::kLevels, "Interpolate between evenly spaced intensity levels"),
+      method(Method::kFourier, "Fit the range kernel with cosines"),
+      method(Method::kChebyshev, "Fit a Gaussian range kernel with a polynomial"),
+      method(Method::kMultibox, "Local histograms over concentric boxes"),
+      method(Method::kMovingSum, "Moving sums along x, y and intensity"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralMethod", kValues);
+  return type;
+}
+
+GType EnumType(Quality) {
+  static constexpr GEnumValue kValues[] = {
+      Choice(Quality::kFast, "fast", "At least 44 dB"),
+      Choice(Quality::kNormal, "normal", "At least 50 dB, and no pixel more than 8 levels off"),
+      Choice(Quality::kHigh, "high", "At least 56 dB"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralQuality", kValues);
+  return type;
+}
+
+GType EnumType(RangeShape) {
+  static constexpr GEnumValue kValues[] = {
+      Choice(RangeShape::kGaussian, "gaussian", "exp(-t*t/2) at t sigmas"),
+      Choice(RangeShape::kExponential, "exponential", "exp(-t) at t sigmas"),
+      Choice(RangeShape::kCustom, "custom", "The weights in range-table"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralRangeKernel", kValues);
+  return type;
+}
+
+GType EnumType(SpatialShape) {
+  static constexpr GEnumValue kValues[] = {
+      Choice(SpatialShape::kGaussian, "gaussian", "exp(-t*t/2) at t sigmas"),
+      Choice(SpatialShape::kBox, "box", "Equal weights in a square of radius sigma, rounded"),
+      Choice(SpatialShape::kCustom, "custom", "The weights in spatial-table, by radius"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralSpatialKernel", kValues);
+  return type;
+}
+
+template <typename T>
+GParamSpec* NewSpec(const Property& p, [[maybe_unused]] const T& initial) {
+  const auto flags = static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+                                              GST_PARAM_MUTABLE_PLAYING | p.extra_flags);
+  if constexpr (std::is_same_v<T, double>) {
+    return g_param_spec_double(p.name, p.nick, p.blurb, p.minimum, p.maximum, initial, flags);
+  } else if constexpr (std::is_same_v<T, int>) {
+    const auto minimum = static_cast<int>(p.minimum);
+    const auto maximum = static_cast<int>(p.maximum);
+    return minimum < 0
+               ? g_param_spec_int(p.name, p.nick, p.blurb, minimum, maximum, initial, flags)
+               : g_param_spec_uint(p.name, p.nick, p.blurb, minimum, maximum, initial, flags);
+  } else if constexpr (std::is_same_v<T, bool>) {
+    return g_param_spec_boolean(p.name, p.nick, p.blurb, initial, flags);
+  } else if constexpr (std::is_same_v<T, Table>) {
+    // With an element type, GObject would refuse the integers in a preset file's <1,0.5,0>.
+    return gst_param_spec_array(p.name, p.nick, p.blurb, nullptr, flags);
+  } else {
+    const GType type = EnumType(initial);
+    gst_type_mark_as_plugin_api(type, static_cast<GstPluginAPIFlags>(0));
+    return g_param_spec_enum(p.name, p.nick, p.blurb, type, static_cast<gint>(initial), flags);
+  }
+}
+
+Table TableFromArray(const GValue* array) {
+  Table table(gst_value_array_get_size(array));
+  for (guint i = 0; i < table.size(); ++i) {
+    GValue weight = G_VALUE_INIT;
+    g_value_init(&weight, G_TYPE_DOUBLE);
+    if (!g_value_transform(gst_value_array_get_value(array, i), &weight)) {
+      throw std::invalid_argument("every weight must be a number");
+    }
+    table[i] = g_value_get_double(&weight);
+  }
+  if (const char* fault = table.empty() ? nullptr : TableFault(table)) {
+    throw std::invalid_argument(fault);
+  }
+  return table;
+}
+
+void AppendTable(const Table& table, GValue* array) {
+  GValue weight = G_VALUE_INIT;
+  g_value_init(&weight, G_TYPE_DOUBLE);
+  for (const double entry : table) {
+    g_value_set_double(&weight, entry);
+    gst_value_array_append_value(array, &weight);
+  }
+}
+
+template <typename T>
+void FromValue(const GValue* value, T& field) {
+  if constexpr (std::is_same_v<T, double>) {
+    field = g_value_get_double(value);
+  } else if constexpr (std::is_same_v<T, int>) {
+    field = G_VALUE_HOLDS_INT(value) ? g_value_get_int(value)
+                                     : static_cast<int>(g_value_get_uint(value));
+  } else if constexpr (std::is_same_v<T, bool>) {
+    field = g_value_get_boolean(value);
+  } else if constexpr (std::is_same_v<T, Table>) {
+    field = TableFromArray(value);
+  } else {
+    field = static_cast<T>(g_value_get_enum(value));
+  }
+}
+
+template <typename T>
+void ToValue(const T& field, GValue* value) {
+  if constexpr (std::is_same_v<T, double>) {
+    g_value_set_double(value, field);
+  } else if constexpr (std::is_same_v<T, int>) {
+    G_VALUE_HOLDS_INT(value) ? g_value_set_int(value, field) : g_value_set_uint(value, field);
+  } else if constexpr (std::is_same_v<T, bool>) {
+    g_value_set_boolean(value, field);
+  } else if constexpr (std::is_same_v<T, Table>) {
+    AppendTable(field, value);
+  } else {
+    g_value_set_enum(value, static_cast<gint>(field));
+  }
+}
+
+}  // namespace
+
+void InstallSettingProperties(GObjectClass* object_class, guint first_id) {
+  const Settings defaults;
+  guint id = first_id;
+  for (const Property& property : kProperties) {
+    const auto new_spec = [&](auto field) { return NewSpec(property, defaults.*field); };
+    g_object_class_install_property(object_class, id++, std::visit(new_spec, property.field));
+  }
+}
+
+guint SettingCount() { return G_N_ELEMENTS(kProperties); }
+
+const char* SettingName(guint index) { return kProperties[index].name; }
+
+void GetSetting(const Settings& settings, guint index, GValue* value) {
+  std::visit([&](auto field) { ToValue(settings.*field, value); }, kProperties[index].field);
+}
+
+void SetSetting(Settings& settings, guint index, const GValue* value) {
+  std::visit([&](auto field) { FromValue(value, settings.*field); }, kProperties[index].field);
+}
+
+}  // namespace bilateral::gst

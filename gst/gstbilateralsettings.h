@@ -1,0 +1,62 @@
+// Hands settings from the threads that change them to the streaming thread.
+#ifndef GST_BILATERAL_SETTINGS_H_
+#define GST_BILATERAL_SETTINGS_H_
+
+#include <memory>
+#include <mutex>
+#include <utility>
+
+#include "core/settings.h"
+
+namespace bilateral::gst {
+
+// Thread-safe. A change makes a new immutable copy, so a frame holds no lock while it is filtered
+// and taking its settings allocates nothing.
+class SharedSettings {
+ public:
+  using Snapshot = std::shared_ptr<const Settings>;
+
+  // With every change so far.
+  Snapshot Latest() const {
+    const std::lock_guard lock(mutex_);
+    return latest_;
+  }
+
+  // Without the changes of an unfinished update.
+  Snapshot ForNextFrame() const {
+    const std::lock_guard lock(mutex_);
+    return published_;
+  }
+
+  // Calls edit(Settings&). If that throws, nothing changes.
+  template <typename Edit>
+  void Change(Edit edit) {
+    const std::lock_guard lock(mutex_);
+    auto changed = std::make_shared<Settings>(*latest_);
+    edit(*changed);
+    latest_ = std::move(changed);
+    if (open_updates_ == 0) published_ = latest_;
+  }
+
+  void BeginUpdate() {
+    const std::lock_guard lock(mutex_);
+    ++open_updates_;
+  }
+
+  void EndUpdate() {
+    const std::lock_guard lock(mutex_);
+    if (--open_updates_ == 0) published_ = latest_;
+  }
+
+ private:
+  const Settings defaults_{};
+  mutable std::mutex mutex_;
+  // Owns nothing at first: GObject gives construction no way to fail.
+  Snapshot latest_{Snapshot(), &defaults_};
+  Snapshot published_ = latest_;
+  int open_updates_ = 0;
+};
+
+}  // namespace bilateral::gst
+
+#endif  // GST_BILATERAL_SETTINGS_H_

@@ -1,0 +1,16 @@
+// The value of the stats property.
+#ifndef GST_BILATERAL_STATS_H_
+#define GST_BILATERAL_STATS_H_
+
+#include <gst/gst.h>
+
+#include "core/filter.h"
+
+namespace bilateral::gst {
+
+// The caller owns the structure.
+GstStructure* NewStatsStructure(const Stats& stats);
+
+}  // namespace bilateral::gst
+
+#endif  // GST_BILATERAL_STATS_H_
