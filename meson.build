@@ -8,3 +8,4 @@ project_root = include_directories('.')
 
 subdir('core')
 subdir('gst')
+subdir('tests')
