@@ -25,6 +25,48 @@ plugin_sources = files(
 )
 plugin_deps = [core_dep, gst_dep, gst_base_dep, gst_video_dep]
 
-plugin = shared_library('gstbilateral', plugin_sources,
+# GStreamer looks for a user's own plugins under ~/.local/share, not ~/.local/lib.
+for_one_user = import('fs').name(get_option('prefix')) == '.local'
+plugin_dir = (for_one_user ? get_option('datadir') / 'gstreamer-1.0/plugins'
+                           : get_option('libdir') / 'gstreamer-1.0')
+install_static = get_option('static_plugin')
+
+# One compilation serves both forms: the static plugin holds the core, and the shared one all of it.
+static_plugin = static_library('gstbilateral', plugin_sources,
   dependencies: plugin_deps,
-  gnu_symbol_visibility: 'inlineshidden')
+  link_whole: core_lib,
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+  install: install_static)
+
+# Hidden visibility alone would still export the standard library's templates.
+exports = meson.current_source_dir() / 'exports.map'
+plugin = shared_library('gstbilateral',
+  objects: static_plugin.extract_all_objects(recursive: false),
+  dependencies: plugin_deps,
+  link_args: cpp.get_supported_link_arguments('-Wl,--version-script=' + exports),
+  link_depends: exports,
+  install: true,
+  install_dir: plugin_dir)
+alias_target('plugin', plugin)
+meson.add_devenv(environment({'GST_PLUGIN_PATH': meson.current_build_dir()}, method: 'prepend'))
+
+static_plugin_dep = declare_dependency(
+  link_with: static_plugin,
+  include_directories: 'include',
+  dependencies: gst_dep)
+meson.override_dependency('gst-bilateral', static_plugin_dep)
+
+if install_static
+  install_headers('include/gst-bilateral.h')
+  # There is no shared form to link, so a C compiler is told of everything without --static.
+  cpp_runtime = cpp.get_define('_LIBCPP_VERSION', prefix: '#include <cstddef>') == '' ? 'stdc++' : 'c++'
+  import('pkgconfig').generate(
+    name: 'gst-bilateral',
+    description: 'The GStreamer element "bilateral", as a static plugin',
+    requires: ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0', 'libhwy'],
+    libraries: ['-L${libdir}', '-lgstbilateral', '-l' + cpp_runtime, '-lm', '-pthread'])
+endif
+
+meson.add_install_script(install_advice, get_option('prefix') / plugin_dir,
+  gst_dep.get_variable(pkgconfig: 'pluginsdir', default_value: ''))
