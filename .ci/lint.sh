@@ -1,0 +1,34 @@
+# shellcheck shell=bash disable=SC2154  # .ci/run sets ci_dir
+# Stages that read the sources without running them.
+
+# Prints the project's files that match the patterns, new ones included.
+project_files() {
+  git ls-files --cached --others --exclude-standard -- "$@"
+}
+
+stage_format() {
+  require_packages git clang-format-14
+  project_files '*.c' '*.cc' '*.h' | xargs -d '\n' clang-format-14 --dry-run --Werror
+}
+
+stage_shell() {
+  require_packages git shellcheck
+  git grep --untracked -lE '^#(!.*\b(ba)?sh$| shellcheck shell=)' -- ':!*.md' |
+    xargs -d '\n' shellcheck --external-sources
+}
+
+stage_python() {
+  require_packages git python3-flake8 python3-mypy
+  project_files '*.py' | xargs -d '\n' /usr/bin/python3 -m flake8 --max-line-length 100
+  # Debian has no type stubs for PyGObject or OpenCV.
+  project_files '*.py' | xargs -d '\n' /usr/bin/python3 -m mypy --strict \
+    --ignore-missing-imports --cache-dir "$ci_dir/mypy"
+}
+
+stage_tidy() {
+  require_packages git clang-tidy-14
+  build_gcc  # for its compile commands and generated headers
+  project_files '*.c' '*.cc' |
+    xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-14 --quiet -p "$BUILD_DIR" \
+      --extra-arg=-Wno-unknown-warning-option 2>&1 | sed '/^[0-9]* warnings\? generated/d'
+}

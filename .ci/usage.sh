@@ -1,0 +1,47 @@
+# shellcheck shell=bash
+# Stages that use the project as its manual says: the demo, the examples and each way to install.
+
+# The main build, and what it takes to play and write video files.
+build_with_codecs() {
+  build_gcc
+  require_packages gstreamer1.0-plugins-{bad,ugly} gstreamer1.0-libav "$@"
+}
+
+stage_demo() {
+  build_with_codecs ffmpeg
+  tests/scripts/demo
+}
+
+stage_examples() {
+  build_with_codecs python3-gi gir1.2-gstreamer-1.0 gstreamer1.0-x fonts-dejavu-core xvfb xauth \
+    xdotool
+  tests/examples/apps
+  xvfb-run --auto-servernum --server-args='-screen 0 1280x480x24' tests/examples/camera
+}
+
+stage_recipes() {
+  build_with_codecs python3-gi gir1.2-gst-rtsp-server-1.0
+  GST_PLUGIN_PATH=$BUILD_DIR/gst /usr/bin/python3 tests/examples/recipes.py
+}
+
+stage_install() {
+  build_with_codecs
+  tests/install/system
+  tests/install/user
+  tests/install/prefix
+}
+
+stage_static() {
+  build_with_codecs
+  tests/install/static
+}
+
+stage_subproject() {
+  build_with_codecs git
+  tests/install/subproject
+}
+
+stage_package() {
+  build_with_codecs git build-essential debhelper lintian
+  tests/install/package
+}
