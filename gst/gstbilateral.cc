@@ -238,6 +238,7 @@ static gboolean gst_bilateral_set_info(GstVideoFilter* filter, GstCaps* incaps, 
     return FALSE;
   }
   streaming.format = format;
+  streaming.downstream_ignores_video_meta = false;
   streaming.filter.DropHistory();
 
   // The allocation query comes before the first buffer, and its answer depends on this.
