@@ -1,0 +1,177 @@
+// Presets: the built-in ones, and those that users save.
+#include <clocale>
+#include <filesystem>
+#include <fstream>
+
+#include "tests/gst/support/element.h"
+#include "tests/gst/support/main.h"
+
+namespace bilateral::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kBuiltIn[] = {"light", "medium", "strong", "webcam", "low-light", "depth"};
+
+// What data/saved-0.1.prs holds. No value is a default.
+constexpr char kSaved[] =
+    "sigma-spatial=3.5 sigma-range=20.25 chroma-sigma-spatial=6.5 chroma-sigma-range=0.125 "
+    "method=moving-sum quality=high range-kernel=exponential spatial-kernel=custom "
+    "range-table=<1,0.5,0> spatial-table=<0.75,0.25> tolerance=0.0625 degree=12 bins=64 boxes=3 "
+    "block-size=48 n-threads=3 auto-strength=true temporal-strength=0.5 invalid-value=65535";
+
+fs::path UserFile() {
+  const fs::path folder = fs::path(g_get_user_data_dir()) / "gstreamer-1.0" / "presets";
+  fs::create_directories(folder);
+  return folder / "GstBilateral.prs";
+}
+
+void RemoveUserFile() { fs::remove(UserFile()); }
+
+int TimesListed(const Element& element, const char* preset) {
+  g_auto(GStrv) names = gst_preset_get_preset_names(element.Preset());
+  int count = 0;
+  for (gchar** name = names; *name != nullptr; ++name) count += g_str_equal(*name, preset);
+  return count;
+}
+
+void ExpectRoundTrip(const char* saved, const char* before_loading) {
+  const Element source(saved);
+  const Element target(before_loading);
+  fail_unless(gst_preset_save_preset(source.Preset(), "mine"));
+  fail_unless(gst_preset_load_preset(target.Preset(), "mine"));
+  fail_unless(target.Properties() == source.Properties());
+}
+
+GST_START_TEST(test_built_in_preset_is_listed_and_filters) {
+  const char* name = kBuiltIn[__i__];
+  Element element;
+  fail_unless_equals_int(TimesListed(element, name), 1);
+  g_autofree gchar* comment = nullptr;
+  fail_unless(gst_preset_get_meta(element.Preset(), name, "comment", &comment) && comment);
+
+  fail_unless(gst_preset_load_preset(element.Preset(), name));
+  const Video video("GRAY16_LE", 96, 64);
+  fail_if(element.Filter(video, video.Scene()) == video.Scene());
+}
+GST_END_TEST
+
+GST_START_TEST(test_built_in_preset_sets_all_but_the_threads) {
+  const Element used(kSaved);
+  const Element fresh("n-threads=3");
+  fail_unless(gst_preset_load_preset(used.Preset(), kBuiltIn[__i__]));
+  fail_unless(gst_preset_load_preset(fresh.Preset(), kBuiltIn[__i__]));
+  fail_unless(used.Properties() == fresh.Properties());
+  fail_unless(used.Properties()["n-threads"] == "3");
+}
+GST_END_TEST
+
+// GStreamer skips a misspelt key or value without a word.
+GST_START_TEST(test_every_built_in_value_arrives) {
+  g_autoptr(GKeyFile) file = g_key_file_new();
+  fail_unless(g_key_file_load_from_file(file, SOURCE_DIR "/gst/GstBilateral.prs", G_KEY_FILE_NONE,
+                                        nullptr));
+  g_auto(GStrv) keys = g_key_file_get_keys(file, kBuiltIn[__i__], nullptr, nullptr);
+  std::string properties;
+  for (gchar** key = keys; *key != nullptr; ++key) {
+    g_autofree gchar* value = g_key_file_get_value(file, kBuiltIn[__i__], *key, nullptr);
+    if (**key != '_') properties += std::string(*key) + "=\"" + value + "\" ";
+  }
+  const Element element;
+  fail_unless(gst_preset_load_preset(element.Preset(), kBuiltIn[__i__]));
+  fail_unless(element.Properties() == Element(properties).Properties());
+}
+GST_END_TEST
+
+GST_START_TEST(test_unknown_preset_changes_nothing) {
+  const Element element(kSaved);
+  fail_if(gst_preset_load_preset(element.Preset(), "no-such-preset"));
+  fail_if(gst_preset_load_preset(element.Preset(), "_presets_"));
+  fail_unless(element.Properties() == Element(kSaved).Properties());
+}
+GST_END_TEST
+
+GST_START_TEST(test_save_and_load) {
+  ExpectRoundTrip(kSaved, "");
+  ExpectRoundTrip("", kSaved);
+  const Element element("name=other");
+  fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
+  fail_unless_equals_string(GST_OBJECT_NAME(element.Get()), "other");
+  fail_unless_equals_int(TimesListed(element, "mine"), 1);
+}
+GST_END_TEST
+
+GST_START_TEST(test_saved_preset_hides_the_built_in_one_until_deleted) {
+  const Element element(kSaved);
+  const Element built_in("n-threads=3");
+  fail_unless(gst_preset_load_preset(built_in.Preset(), "light"));
+
+  fail_unless(gst_preset_save_preset(element.Preset(), "light"));
+  fail_unless_equals_int(TimesListed(element, "light"), 1);
+  fail_unless(gst_preset_load_preset(element.Preset(), "light"));
+  fail_unless(element.Properties() == Element(kSaved).Properties());
+
+  fail_unless(gst_preset_delete_preset(element.Preset(), "light"));
+  fail_unless(gst_preset_load_preset(element.Preset(), "light"));
+  fail_unless(element.Properties() == built_in.Properties());
+}
+GST_END_TEST
+
+GST_START_TEST(test_file_saved_by_version_0_1_opens_whole) {
+  fs::copy_file(SOURCE_DIR "/tests/gst/data/saved-0.1.prs", UserFile());
+  const Element element;
+  fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
+  fail_unless(element.Properties() == Element(kSaved).Properties());
+}
+GST_END_TEST
+
+GST_START_TEST(test_file_written_by_hand) {
+  std::ofstream(UserFile()) << "[_presets_]\nelement-name=GstBilateral\nversion=1.0\n"
+                               "[mine]\nrange-table=<1,0.5,0>\n";
+  const Element element;
+  fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
+  fail_unless(element.Properties() == Element("range-table=<1.0,0.5,0.0>").Properties());
+}
+GST_END_TEST
+
+#ifdef COMMA_LOCALE_DIR
+GST_START_TEST(test_locale_with_a_decimal_comma) {
+  const auto load_light = [] {
+    const Element element;
+    fail_unless(gst_preset_load_preset(element.Preset(), "light"));
+    return element.Properties();
+  };
+  const auto light = load_light();
+  const auto saved = Element(kSaved).Properties();
+
+  g_setenv("LOCPATH", COMMA_LOCALE_DIR, TRUE);
+  fail_unless(std::setlocale(LC_NUMERIC, "decimal-comma") != nullptr);
+  g_unsetenv("LOCPATH");
+  fail_unless(std::to_string(0.5) == "0,500000");
+
+  fail_unless(load_light() == light);
+  fail_unless(Element(kSaved).Properties() == saved);
+  ExpectRoundTrip(kSaved, "");
+}
+GST_END_TEST
+#endif
+
+}  // namespace
+
+void AddTests(TCase* tests) {
+  constexpr int kCount = G_N_ELEMENTS(kBuiltIn);
+  tcase_add_checked_fixture(tests, RemoveUserFile, nullptr);
+  tcase_add_loop_test(tests, test_built_in_preset_is_listed_and_filters, 0, kCount);
+  tcase_add_loop_test(tests, test_built_in_preset_sets_all_but_the_threads, 0, kCount);
+  tcase_add_loop_test(tests, test_every_built_in_value_arrives, 0, kCount);
+  tcase_add_test(tests, test_unknown_preset_changes_nothing);
+  tcase_add_test(tests, test_save_and_load);
+  tcase_add_test(tests, test_saved_preset_hides_the_built_in_one_until_deleted);
+  tcase_add_test(tests, test_file_saved_by_version_0_1_opens_whole);
+  tcase_add_test(tests, test_file_written_by_hand);
+#ifdef COMMA_LOCALE_DIR
+  tcase_add_test(tests, test_locale_with_a_decimal_comma);
+#endif
+}
+
+}  // namespace bilateral::test
