@@ -16,12 +16,12 @@ static GKeyFile* parse_built_in_presets() {
   return presets;
 }
 
-// Groups such as [_presets_] are GstPreset's own.
-static bool is_preset_group(const gchar* group) { return group[0] != '_'; }
+// Names such as [_presets_] and _meta/comment are GstPreset's own.
+static bool is_reserved(const gchar* name) { return name[0] == '_'; }
 
 static bool load_built_in_preset(GstPreset* preset, const gchar* name) {
   g_autoptr(GKeyFile) presets = parse_built_in_presets();
-  if (!is_preset_group(name) || !g_key_file_has_group(presets, name)) return false;
+  if (!g_key_file_has_group(presets, name)) return false;
 
   for (guint i = 0; i < bilateral::gst::SettingCount(); ++i) {
     const gchar* property = bilateral::gst::SettingName(i);
@@ -31,6 +31,62 @@ static bool load_built_in_preset(GstPreset* preset, const gchar* name) {
   return true;
 }
 
+static void check_preset_values(GstPreset* preset, GKeyFile* file, const gchar* path,
+                                const gchar* name) {
+  g_auto(GStrv) settings = gst_preset_get_property_names(preset);
+  g_auto(GStrv) keys = g_key_file_get_keys(file, name, nullptr, nullptr);
+  for (gchar** key = keys; key != nullptr && *key != nullptr; ++key) {
+    if (is_reserved(*key)) continue;
+    if (!g_strv_contains(settings, *key)) {
+      g_warning("%s: ignoring \"%s\" in [%s]: there is no such setting", path, *key, name);
+      continue;
+    }
+    const GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(preset), *key);
+    g_autofree gchar* text = g_key_file_get_value(file, name, *key, nullptr);
+    g_autofree gchar* scratch = g_strdup(text);  // the parser writes into its text
+    g_auto(GValue) value = G_VALUE_INIT;
+    if (!gst_value_deserialize(g_value_init(&value, spec->value_type), scratch)) {
+      g_warning("%s: ignoring %s in [%s]: \"%s\" is not one of its values", path, *key, name, text);
+    }
+  }
+}
+
+static void check_preset_file(GstPreset* preset, const gchar* folder, const gchar* name) {
+  const gchar* type = G_OBJECT_TYPE_NAME(preset);
+  g_autofree gchar* path = g_strconcat(folder, G_DIR_SEPARATOR_S, type, ".prs", nullptr);
+  if (!g_file_test(path, G_FILE_TEST_EXISTS)) return;
+
+  g_autoptr(GKeyFile) file = g_key_file_new();
+  g_autoptr(GError) error = nullptr;
+  if (!g_key_file_load_from_file(file, path, G_KEY_FILE_NONE, &error)) {
+    g_warning("%s: ignoring the file, which must be UTF-8 with no byte-order mark: %s", path,
+              error->message);
+    return;
+  }
+  g_autofree gchar* element = g_key_file_get_value(file, "_presets_", "element-name", nullptr);
+  if (g_strcmp0(element, type) != 0) {
+    g_warning("%s: ignoring the file: [_presets_] needs exactly the line \"element-name=%s\"", path,
+              type);
+    return;
+  }
+  check_preset_values(preset, file, path, name);
+}
+
+// GStreamer skips a file, key or value that it cannot read without a word. This says why, though
+// not on the bus: gst-launch gives up on a missing preset before there is one.
+static void check_preset_files(GstPreset* preset, const gchar* name) {
+  g_autofree gchar* user_folder =
+      g_build_filename(g_get_user_data_dir(), "gstreamer-1.0", "presets", nullptr);
+  check_preset_file(preset, user_folder, name);
+  if (const gchar* folder = gst_preset_get_app_dir()) check_preset_file(preset, folder, name);
+  if (const gchar* list = g_getenv("GST_PRESET_PATH")) {
+    g_auto(GStrv) folders = g_strsplit(list, G_SEARCHPATH_SEPARATOR_S, 0);
+    for (gchar** folder = folders; *folder != nullptr; ++folder) {
+      check_preset_file(preset, *folder, name);
+    }
+  }
+}
+
 static gchar** gst_bilateral_get_preset_names(GstPreset* preset) {
   g_autoptr(GKeyFile) presets = parse_built_in_presets();
   g_auto(GStrv) built_in = g_key_file_get_groups(presets, nullptr);
@@ -38,7 +94,7 @@ static gchar** gst_bilateral_get_preset_names(GstPreset* preset) {
 
   GPtrArray* names = g_ptr_array_new();
   for (gchar** name = built_in; *name != nullptr; ++name) {
-    if (is_preset_group(*name)) g_ptr_array_add(names, g_strdup(*name));
+    if (!is_reserved(*name)) g_ptr_array_add(names, g_strdup(*name));
   }
   for (gchar** name = saved; name != nullptr && *name != nullptr; ++name) {
     if (!g_key_file_has_group(presets, *name)) g_ptr_array_add(names, g_strdup(*name));
@@ -57,6 +113,8 @@ static gchar** gst_bilateral_get_property_names(GstPreset*) {
 
 // A preset in a file overrides the built-in one of the same name, key by key.
 static gboolean gst_bilateral_load_preset(GstPreset* preset, const gchar* name) {
+  if (is_reserved(name)) return FALSE;
+  check_preset_files(preset, name);
   g_auto(GStrv) saved = file_presets.get_preset_names(preset);
 
   g_object_freeze_notify(G_OBJECT(preset));

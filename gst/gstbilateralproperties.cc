@@ -83,7 +83,8 @@ constexpr Property kProperties[] = {
     {"n-threads", "Threads",
      "Most threads to use; the picture does not depend on it (0 = one per available core)",
      &Settings::threads, 0, kMaxThreads},
-    {"auto-strength", "Automatic strength", "Measure the noise and set the sigmas from it",
+    {"auto-strength", "Automatic strength",
+     "Measure each plane's noise and set the sigmas from it; stats shows both",
      &Settings::auto_strength},
     {"temporal-strength", "Temporal strength",
      "How much to average over time where nothing moves, as a fraction: 0.5 to 1 suits a fixed "

@@ -20,6 +20,8 @@ constexpr char kSaved[] =
     "range-table=<1,0.5,0> spatial-table=<0.75,0.25> tolerance=0.0625 degree=12 bins=64 boxes=3 "
     "block-size=48 n-threads=3 auto-strength=true temporal-strength=0.5 invalid-value=65535";
 
+constexpr char kHeader[] = "[_presets_]\nelement-name=GstBilateral\nversion=1.0\n";
+
 fs::path UserFile() {
   const fs::path folder = fs::path(g_get_user_data_dir()) / "gstreamer-1.0" / "presets";
   fs::create_directories(folder);
@@ -126,11 +128,56 @@ GST_START_TEST(test_file_saved_by_version_0_1_opens_whole) {
 GST_END_TEST
 
 GST_START_TEST(test_file_written_by_hand) {
-  std::ofstream(UserFile()) << "[_presets_]\nelement-name=GstBilateral\nversion=1.0\n"
-                               "[mine]\nrange-table=<1,0.5,0>\n";
+  std::ofstream(UserFile()) << kHeader << "[mine]\r\n# Soft\r\nrange-table = <1,0.5,0>\r\n";
   const Element element;
   fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
   fail_unless(element.Properties() == Element("range-table=<1.0,0.5,0.0>").Properties());
+}
+GST_END_TEST
+
+GST_START_TEST(test_file_in_the_preset_path_overrides_key_by_key) {
+  const fs::path folder = fs::path(g_get_user_data_dir()) / "elsewhere";
+  fs::create_directories(folder);
+  std::ofstream(folder / "GstBilateral.prs") << kHeader << "[depth]\nsigma-spatial=9\n";
+  g_setenv("GST_PRESET_PATH", folder.c_str(), TRUE);
+  const Element element;
+  fail_unless(gst_preset_load_preset(element.Preset(), "depth"));
+  fail_unless(element.Properties()["sigma-spatial"] == "9");
+  fail_unless(element.Properties()["invalid-value"] == "0");
+}
+GST_END_TEST
+
+struct Mistake {
+  const char* header;
+  const char* line;
+  const char* cause;
+};
+constexpr Mistake kMistakes[] = {
+    {"\xef\xbb\xbf[_presets_]\nelement-name=GstBilateral\n", "bins=9", "byte-order mark"},
+    {"[_presets_]\nelement-name=GstBilateral \n", "bins=9", "element-name=GstBilateral"},
+    {"", "bins=9", "element-name=GstBilateral"},
+    {kHeader, "bins: 9", "bins: 9"},
+    {kHeader, "sigma=3", "no such setting"},
+    {kHeader, "sigma-spatial=2,5", "\"2,5\" is not"},
+    {kHeader, "method=fastest", "\"fastest\" is not"},
+    {kHeader, "range-table=1,0.5,0", "\"1,0.5,0\" is not"},
+};
+
+GST_START_TEST(test_mistake_in_a_file_is_named) {
+  const Mistake& mistake = kMistakes[__i__];
+  std::ofstream(UserFile()) << mistake.header << "[mine]\n" << mistake.line << "\n";
+  static std::string warnings;
+  const auto note = [](const gchar*, GLogLevelFlags, const gchar* text, gpointer) {
+    warnings += text;
+  };
+  g_log_set_handler(nullptr, G_LOG_LEVEL_WARNING, note, nullptr);
+
+  const Element element;
+  gst_preset_load_preset(element.Preset(), "mine");
+  for (const std::string& words : {UserFile().string(), std::string(mistake.cause)}) {
+    fail_unless(warnings.find(words) != std::string::npos, "got '%s'", warnings.c_str());
+  }
+  fail_unless(element.Properties() == Element().Properties());
 }
 GST_END_TEST
 
@@ -169,6 +216,8 @@ void AddTests(TCase* tests) {
   tcase_add_test(tests, test_saved_preset_hides_the_built_in_one_until_deleted);
   tcase_add_test(tests, test_file_saved_by_version_0_1_opens_whole);
   tcase_add_test(tests, test_file_written_by_hand);
+  tcase_add_test(tests, test_file_in_the_preset_path_overrides_key_by_key);
+  tcase_add_loop_test(tests, test_mistake_in_a_file_is_named, 0, G_N_ELEMENTS(kMistakes));
 #ifdef COMMA_LOCALE_DIR
   tcase_add_test(tests, test_locale_with_a_decimal_comma);
 #endif
