@@ -76,8 +76,10 @@ GST_START_TEST(test_properties) {
   for (const auto& [name, value] : element.Properties()) {
     GParamSpec* spec =
         g_object_class_find_property(G_OBJECT_GET_CLASS(element.Get()), name.c_str());
-    const std::string initial = spec->value_type == GST_TYPE_ARRAY ? "<>" : value;
-    real.insert(" `" + name + "` | " + Values(spec) + " | `" + initial + "` ");
+    std::ostringstream row;
+    row << " `" << name << "` | " << Values(spec) << " | `"
+        << (spec->value_type == GST_TYPE_ARRAY ? "<>" : value) << "` ";
+    real.insert(row.str());
   }
   Names documented;
   for (const Cells& row : Rows("Settings")) documented.insert(row[0] + "|" + row[1] + "|" + row[2]);

@@ -31,6 +31,11 @@ void* operator new(size_t size) { return Allocate(size, alignof(std::max_align_t
 void* operator new[](size_t size) { return Allocate(size, alignof(std::max_align_t)); }
 void* operator new(size_t size, std::align_val_t to) { return Allocate(size, size_t(to)); }
 void* operator new[](size_t size, std::align_val_t to) { return Allocate(size, size_t(to)); }
+// The standard library's sorts use this one, and AddressSanitizer's own does not pair with free().
+void* operator new(size_t size, const std::nothrow_t&) noexcept {
+  ++allocations;
+  return out_of_memory ? nullptr : std::malloc(size);
+}
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete[](void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, size_t) noexcept { std::free(memory); }
