@@ -6,25 +6,29 @@
 
 #define KEYS "arrows: sigmas   a: auto   t: temporal   p: preset   q: quit"
 
+// clang-format off
 // A little snow blended over a test picture stands in for a camera's noise.
-#define TEST_SOURCE                                                                 \
-  "videotestsrc is-live=true horizontal-speed=1 ! video/x-raw,width=640,height=480" \
-  " ! noisy.sink_0  videotestsrc is-live=true pattern=snow"                         \
-  " ! video/x-raw,width=640,height=480 ! noisy.sink_1"                              \
-  " compositor name=noisy sink_1::alpha=0.1 ! video/x-raw,format=I420,framerate=30/1"
+#define TEST_CAPS "video/x-raw,format=I420,width=640,height=480,framerate=30/1"
+#define TEST_SOURCE \
+  "videotestsrc is-live=true horizontal-speed=1 ! " TEST_CAPS " ! noisy.sink_0" \
+  " videotestsrc is-live=true pattern=snow ! " TEST_CAPS " ! noisy.sink_1" \
+  " compositor name=noisy sink_1::alpha=0.1 ! " TEST_CAPS
 
-// The filter works at the source's size; only the two views are scaled.
-#define VIEW "videoconvertscale ! video/x-raw,width=640,height=480,pixel-aspect-ratio=1/1"
+// The filter works at the source's size; only the two views are scaled. A live compositor leaves
+// out a view that is later than its latency, so that is generous. Without a fixed size it would
+// open a window of one pixel while it waits for the first frame.
+#define VIEW "videoconvert ! videoscale ! video/x-raw,width=640,height=480,pixel-aspect-ratio=1/1"
 #define TEXT "font-desc=\"Sans 12\" auto-resize=false shaded-background=true"
-#define SIDE_BY_SIDE                                                              \
-  " ! videoconvert ! tee name=both"                                               \
-  " both. ! queue max-size-buffers=2 ! " VIEW                                     \
-  " ! pair.sink_0"                                                                \
-  " both. ! queue max-size-buffers=2 ! bilateral name=filter ! " VIEW             \
-  " ! pair.sink_1"                                                                \
-  " compositor name=pair sink_1::xpos=640 background=black"                       \
-  " ! textoverlay name=status valignment=top " TEXT " ! textoverlay text=\"" KEYS \
-  "\" valignment=bottom " TEXT " ! videoconvert name=screen ! autovideosink"
+#define SIDE_BY_SIDE \
+  " ! queue name=captured max-size-buffers=1 ! videoconvert ! tee name=both" \
+  " both. ! queue max-size-buffers=1 ! " VIEW " ! pair.sink_0" \
+  " both. ! queue max-size-buffers=1 ! bilateral name=filter ! " VIEW " ! pair.sink_1" \
+  " compositor name=pair sink_1::xpos=644 background=black latency=5000000000" \
+  " ! video/x-raw,width=1284,height=480 ! queue name=paired max-size-buffers=1" \
+  " ! textoverlay name=status valignment=top " TEXT \
+  " ! textoverlay text=\"" KEYS "\" valignment=bottom " TEXT \
+  " ! videoconvert name=screen ! autovideosink name=window"
+// clang-format on
 
 typedef struct {
   GMainLoop* loop;
@@ -174,9 +178,15 @@ static GstElement* make_pipeline(const char* source) {
       gst_parse_launch_full(description, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &error);
   if (!pipeline) {
     g_printerr("camera: %s\n", error->message);
-  } else if (!test) {
-    gst_child_proxy_set(GST_CHILD_PROXY(pipeline), camera ? "input::device" : "input::location",
-                        source, NULL);
+    return NULL;
+  }
+  GstChildProxy* parts = GST_CHILD_PROXY(pipeline);
+  if (!test) gst_child_proxy_set(parts, camera ? "input::device" : "input::location", source, NULL);
+  if (test || camera) {
+    // Show each frame as soon as it is ready, and drop the oldest when the machine falls behind.
+    const int drop_oldest = 2;
+    gst_child_proxy_set(parts, "window::sync", FALSE, "captured::leaky", drop_oldest,
+                        "paired::leaky", drop_oldest, NULL);
   }
   return pipeline;
 }
