@@ -12,7 +12,6 @@ project('gst-bilateral', 'c', 'cpp',
 
 cpp = meson.get_compiler('cpp')
 project_root = include_directories('.')
-install_advice = files('scripts/lib/install-advice.sh')
 
 # A subproject gets its parent's build type, and unoptimised SIMD code is too slow for video.
 if meson.is_subproject() and get_option('optimization') in ['0', 'g']

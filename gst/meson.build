@@ -68,5 +68,15 @@ if install_static
     libraries: ['-L${libdir}', '-lgstbilateral', '-l' + cpp_runtime, '-lm', '-pthread'])
 endif
 
-meson.add_install_script(install_advice, get_option('prefix') / plugin_dir,
-  gst_dep.get_variable(pkgconfig: 'pluginsdir', default_value: ''))
+# The advice is an argument, because Meson 1.0 shows an install script's command and not its output.
+user_data_dir = run_command('sh', '-c', 'echo "${XDG_DATA_HOME:-$HOME/.local/share}"', check: true)
+searched_dirs = [
+  gst_dep.get_variable(pkgconfig: 'pluginsdir', default_value: ''),
+  user_data_dir.stdout().strip() / 'gstreamer-1.0/plugins',
+]
+installed_dir = get_option('prefix') / plugin_dir
+if installed_dir not in searched_dirs
+  meson.add_install_script('echo',
+    f'GStreamer does not search this prefix. Run: export GST_PLUGIN_PATH="@installed_dir@"',
+    skip_if_destdir: true)
+endif
