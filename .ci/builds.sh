@@ -1,6 +1,34 @@
 # shellcheck shell=bash disable=SC2154  # .ci/run sets root and ci_dir
 # Stages that build the project one way each, and run its test suites.
 
+# Prints the compiler flag that leaves out these Highway targets. Each target costs as much compile
+# time as the next, so only the plain GCC and Clang builds have them all.
+without_targets() {
+  local IFS='|'
+  echo "-DHWY_BROKEN_TARGETS=(${*/#/HWY_})"
+}
+
+# For builds that test something other than the kernels.
+avx2_only() {
+  without_targets SSSE3 SSE4 AVX3 AVX3_DL
+}
+
+# run_tests DIR SLOWDOWN [OPTION...]: SLOWDOWN stretches the time limits.
+run_tests() {
+  local dir=$1 slowdown=$2
+  shift 2
+  # Meson succeeds when the options select no test.
+  if [[ $(meson test -C "$dir" --no-rebuild --list "$@") == No\ *tests\ defined* ]]; then
+    echo "No tests match: $*" >&2
+    return 1
+  fi
+  # GCC 12's sanitizers cannot start under the wide address randomisation of recent kernels.
+  local fixed_addresses=(setarch --addr-no-randomize)
+  "${fixed_addresses[@]}" true 2>/dev/null || fixed_addresses=()
+  CK_TIMEOUT_MULTIPLIER=$slowdown "${fixed_addresses[@]}" \
+    meson test -C "$dir" --print-errorlogs --timeout-multiplier "$slowdown" "$@"
+}
+
 configure_gcc() {
   require_build_packages gstreamer1.0-plugins-good
   CC=gcc CXX=g++ configure "$BUILD_DIR" -Dwerror=true -Dtests=enabled -Dexamples=enabled
@@ -21,31 +49,28 @@ stage_clang() {
   require_build_packages gstreamer1.0-plugins-good clang-14
   CC=clang-14 CXX=clang++-14 configure "$ci_dir/clang" -Dwerror=true -Ddebug=false -Dtests=enabled
   meson compile -C "$ci_dir/clang"
-  meson test -C "$ci_dir/clang" --print-errorlogs
+  run_tests "$ci_dir/clang" 1
 }
 
-# sanitized NAME SANITIZERS [TEST OPTION...]
+# sanitized NAME SANITIZERS TARGET_FLAG [TEST OPTION...]
 sanitized() {
   local dir=$ci_dir/$1 sanitizers=$2
-  shift 2
+  # Line tables are enough for reports, and compile faster than full debug information.
+  local flags="$3 -g1 -fno-sanitize-recover=all"
+  shift 3
   require_build_packages gstreamer1.0-plugins-good
-  # Line tables are enough for reports, and full debug information doubles the compile time.
-  local flags='-g1 -fno-sanitize-recover=all'
-  CC=gcc CXX=g++ configure "$dir" -Db_sanitize="$sanitizers" -Ddebug=false -Dtests=enabled \
-    -Dexamples=disabled -Dc_args="$flags" -Dcpp_args="$flags"
-  # GCC 12's sanitizers cannot start under the wide address randomisation of recent kernels.
-  local fixed_addresses=(setarch --addr-no-randomize)
-  "${fixed_addresses[@]}" true 2>/dev/null || fixed_addresses=()
-  G_SLICE=always-malloc CK_TIMEOUT_MULTIPLIER=10 \
-    "${fixed_addresses[@]}" meson test -C "$dir" --print-errorlogs --timeout-multiplier 10 "$@"
+  CC=gcc CXX=g++ configure "$dir" -Db_sanitize="$sanitizers" -Doptimization=1 -Ddebug=false \
+    -Dtests=enabled -Dexamples=disabled -Dc_args="$flags" -Dcpp_args="$flags"
+  G_SLICE=always-malloc run_tests "$dir" 10 "$@"
 }
 
+# Keeps every vector width: SSSE3 has the same as SSE4.
 stage_asan() {
-  UBSAN_OPTIONS=print_stacktrace=1 sanitized asan address,undefined
+  UBSAN_OPTIONS=print_stacktrace=1 sanitized asan address,undefined "$(without_targets SSSE3)"
 }
 
 stage_tsan() {
-  TSAN_OPTIONS=halt_on_error=1 sanitized tsan thread --suite threads
+  TSAN_OPTIONS=halt_on_error=1 sanitized tsan thread "$(avx2_only)" --suite threads
 }
 
 # Unpacks arm64 packages into a folder. APT keeps their lists there too, so the host's
@@ -75,6 +100,5 @@ stage_aarch64() {
   [[ -f $dir/build.ninja ]] ||
     configure "$dir" --cross-file "$sysroot/sysroot.ini" --cross-file .ci/aarch64.ini \
       -Dplugin=false -Dtests=enabled -Dwerror=true -Ddebug=false
-  CK_TIMEOUT_MULTIPLIER=20 meson test -C "$dir" --print-errorlogs --timeout-multiplier 20 \
-    --suite core
+  run_tests "$dir" 20 --suite core
 }

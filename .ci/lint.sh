@@ -18,7 +18,7 @@ stage_shell() {
 }
 
 stage_python() {
-  require_packages git python3-flake8 python3-mypy
+  require_packages git python3-flake8 python3-mypy python3-numpy
   project_files '*.py' | xargs -d '\n' /usr/bin/python3 -m flake8 --max-line-length 100
   # Debian has no type stubs for PyGObject or OpenCV.
   project_files '*.py' | xargs -d '\n' /usr/bin/python3 -m mypy --strict \
@@ -27,8 +27,9 @@ stage_python() {
 
 stage_tidy() {
   require_packages git clang-tidy-14
-  build_gcc  # for its compile commands and generated headers
+  configure_gcc  # for its compile commands and generated headers
   project_files '*.c' '*.cc' |
     xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-14 --quiet -p "$BUILD_DIR" \
-      --extra-arg=-Wno-unknown-warning-option 2>&1 | sed '/^[0-9]* warnings\? generated/d'
+      --extra-arg=-Wno-unknown-warning-option --extra-arg="$(without_targets SSSE3 SSE4 AVX3)" 2>&1 |
+    sed '/^[0-9]* warnings\? generated/d'
 }

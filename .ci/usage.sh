@@ -1,10 +1,9 @@
 # shellcheck shell=bash
 # Stages that use the project as its manual says: the demo, the examples and each way to install.
 
-# The main build, and what it takes to play and write video files.
 build_with_codecs() {
+  require_codec_packages "$@"
   build_gcc
-  require_packages gstreamer1.0-plugins-{bad,ugly} gstreamer1.0-libav "$@"
 }
 
 stage_demo() {
@@ -16,7 +15,7 @@ stage_examples() {
   build_with_codecs python3-gi gir1.2-gstreamer-1.0 gstreamer1.0-x fonts-dejavu-core xvfb xauth \
     xdotool
   tests/examples/apps
-  xvfb-run --auto-servernum --server-args='-screen 0 1280x480x24' tests/examples/camera
+  xvfb-run --auto-servernum --server-args='-screen 0 1284x480x24' tests/examples/camera
 }
 
 stage_recipes() {
@@ -37,11 +36,11 @@ stage_static() {
 }
 
 stage_subproject() {
-  build_with_codecs git
-  tests/install/subproject
+  require_codec_packages git
+  CXXFLAGS=$(avx2_only) tests/install/subproject
 }
 
 stage_package() {
-  build_with_codecs git build-essential debhelper lintian
-  tests/install/package
+  require_codec_packages git build-essential debhelper lintian
+  DEB_CXXFLAGS_APPEND="$(avx2_only) -g1" tests/install/package
 }

@@ -13,6 +13,11 @@ require_build_packages() {
     libgstreamer-plugins-base1.0-dev gstreamer1.0-tools gstreamer1.0-plugins-base "$@"
 }
 
+# Adds what it takes to read and write video files.
+require_codec_packages() {
+  require_build_packages gstreamer1.0-plugins-{good,bad,ugly} gstreamer1.0-libav "$@"
+}
+
 # configure DIR [OPTION...]: sets up a build directory, or applies the options to an existing one.
 configure() {
   local dir=$1 log
@@ -20,7 +25,7 @@ configure() {
   if [[ ! -f $dir/build.ninja ]]; then
     log=$(meson setup "$@" "$dir" "$root" 2>&1)
   elif (($#)); then
-    log=$(meson configure "$@" "$dir" 2>&1)
+    log=$(meson configure "$@" "$dir" 2>&1 && ninja -C "$dir" build.ninja 2>&1)
   fi || {
     echo "$log" >&2
     return 1
