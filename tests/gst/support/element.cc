@@ -65,13 +65,15 @@ Element::~Element() {
   for (const GstMessageType type : {GST_MESSAGE_ERROR, GST_MESSAGE_WARNING}) {
     for (const std::string& text : Take(type)) ck_abort_msg("unexpected: %s", text.c_str());
   }
+  // Messages left on the bus would keep the element alive.
+  gst_bus_set_flushing(bus_, TRUE);
   gst_harness_teardown(harness_);
   gst_object_unref(bus_);
   gst_clear_object(&pool_);
 }
 
 // By value because GStreamer's parser writes into the text.
-void Element::Set(const char* property, std::string value) {
+void Element::Set(const char* property, std::string value) const {
   gst_util_set_object_arg(G_OBJECT(Get()), property, value.data());
 }
 

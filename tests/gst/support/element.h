@@ -25,7 +25,7 @@ class Element {
   GstElement* Get() const { return harness_->element; }
   GstPreset* Preset() const { return GST_PRESET(Get()); }
 
-  void Set(const char* property, std::string value);
+  void Set(const char* property, std::string value) const;
   // Serialised, by name: all that the element itself declares as writable.
   std::map<std::string, std::string> Properties() const;
   // One field of the stats property, serialised.
