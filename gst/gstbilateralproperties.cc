@@ -81,7 +81,8 @@ constexpr Property kProperties[] = {
      "useful (0 = pick the fastest for every frame)",
      &Settings::block_size, 0, kMaxBlockSize},
     {"n-threads", "Threads",
-     "Most threads to use; the picture does not depend on it (0 = one per available core)",
+     "Most threads to use: 1 to 2 leaves cores for a codec. The picture does not depend on it (0 = "
+     "one per available core)",
      &Settings::threads, 0, kMaxThreads},
     {"auto-strength", "Automatic strength",
      "Measure each plane's noise and set the sigmas from it; stats shows both",

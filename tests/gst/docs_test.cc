@@ -1,4 +1,4 @@
-// Keeps docs/properties.md in step with the element.
+// Keeps docs/properties.md in step with the element, and gst-inspect useful by itself.
 #include <fstream>
 #include <set>
 #include <sstream>
@@ -87,6 +87,20 @@ GST_START_TEST(test_properties) {
 }
 GST_END_TEST
 
+GST_START_TEST(test_numbers_are_explained_to_gst_inspect) {
+  const Element element;
+  for (GParamSpec* spec : OwnProperties(element.Get())) {
+    if (!g_ascii_isdigit(Values(spec).back())) continue;
+    const char* blurb = g_param_spec_get_blurb(spec);
+    const auto says = [blurb](const char* pattern) {
+      return g_regex_match_simple(pattern, blurb, GRegexCompileFlags{}, GRegexMatchFlags{});
+    };
+    fail_unless(says("[0-9] to [0-9]|often [0-9]"), "%s names no useful values", spec->name);
+    fail_unless(says("[(](0|-1) = "), "%s does not explain its lowest value", spec->name);
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(test_stats) {
   g_autoptr(GstStructure) stats = nullptr;
   g_object_get(Element().Get(), "stats", &stats, nullptr);
@@ -121,6 +135,7 @@ GST_END_TEST
 
 void AddTests(TCase* tests) {
   tcase_add_test(tests, test_properties);
+  tcase_add_test(tests, test_numbers_are_explained_to_gst_inspect);
   tcase_add_test(tests, test_stats);
   tcase_add_test(tests, test_presets);
   tcase_add_test(tests, test_formats);
