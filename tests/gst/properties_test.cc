@@ -17,44 +17,28 @@ std::string TableOfOnes(int size) {
 }
 
 #ifndef GST_DISABLE_GST_DEBUG
-// Counts the lines of the element's log that contain some words.
-class LogWatch {
- public:
-  explicit LogWatch(const char* words) : words_(words) {
-    gst_debug_remove_log_function(nullptr);
-    gst_debug_add_log_function(Note, this, nullptr);
-    gst_debug_set_threshold_for_name("bilateral", GST_LEVEL_INFO);
-  }
-  ~LogWatch() { gst_debug_set_threshold_for_name("bilateral", GST_LEVEL_NONE); }
-
-  int Count() const { return count_; }
-
- private:
-  static void Note(GstDebugCategory* category, GstDebugLevel, const gchar*, const gchar*, gint,
-                   GObject*, GstDebugMessage* message, gpointer data) {
-    if (!g_str_equal(gst_debug_category_get_name(category), "bilateral")) return;
-    auto* self = static_cast<LogWatch*>(data);
-    if (strstr(gst_debug_message_get(message), self->words_) != nullptr) ++self->count_;
-  }
-
-  const char* words_;
-  int count_ = 0;
-};
+// Starts counting the lines of the element's log that contain `words`.
+const int& CountLogLines(const char* words) {
+  static int count = 0;
+  log_observer = [words](const char* line) { count += strstr(line, words) != nullptr; };
+  gst_debug_set_threshold_for_name("bilateral", GST_LEVEL_INFO);
+  return count;
+}
 
 GST_START_TEST(test_plan_is_logged_when_it_changes) {
-  const LogWatch log("plan: ");
+  const int& lines = CountLogLines("plan: ");
   const Video video("GRAY8", 32, 24);
   Element element("method=direct");
   for (int i = 0; i < 3; ++i) element.Filter(video, video.Scene());
-  fail_unless_equals_int(log.Count(), 1);
+  fail_unless_equals_int(lines, 1);
   element.Set("method", "levels");
   for (int i = 0; i < 3; ++i) element.Filter(video, video.Scene());
-  fail_unless_equals_int(log.Count(), 2);
+  fail_unless_equals_int(lines, 2);
 }
 GST_END_TEST
 
 GST_START_TEST(test_simd_cap_is_followed_or_logged) {
-  const LogWatch log("names no target");
+  const int& lines = CountLogLines("names no target");
   const Video video("GRAY8", 32, 24);
   const char* worst = SimdTargetName(SimdTargets().back());
   const char* best = SimdTargetName(SimdTargets().front());
@@ -63,7 +47,7 @@ GST_START_TEST(test_simd_cap_is_followed_or_logged) {
     Element element;
     element.Filter(video, video.Scene());
     fail_unless(element.Stat("simd") == used);
-    fail_unless_equals_int(log.Count(), cap == used ? 0 : 1);
+    fail_unless_equals_int(lines, cap == used ? 0 : 1);
   }
 }
 GST_END_TEST

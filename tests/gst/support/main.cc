@@ -2,6 +2,19 @@
 
 #include <filesystem>
 
+#ifndef GST_DISABLE_GST_DEBUG
+static void Log(GstDebugCategory* category, GstDebugLevel level, const gchar* file,
+                const gchar* function, gint line, GObject* object, GstDebugMessage* message,
+                gpointer) {
+  using bilateral::test::log_observer;
+  if (log_observer && g_str_equal(gst_debug_category_get_name(category), "bilateral")) {
+    log_observer(gst_debug_message_get(message));
+  } else {
+    gst_debug_log_default(category, level, file, function, line, object, message, stderr);
+  }
+}
+#endif
+
 int main(int argc, char** argv) {
   // Sees only the plugin just built, and leaves the user's registry and presets alone.
   g_autofree gchar* home = g_dir_make_tmp("gst-bilateral-test-XXXXXX", nullptr);
@@ -14,6 +27,11 @@ int main(int argc, char** argv) {
   g_unsetenv("GST_PRESET_PATH");
   // GStreamer's scanner process cannot load a plugin that was built with a sanitizer.
   g_setenv("GST_REGISTRY_FORK", "no", TRUE);
+#ifndef GST_DISABLE_GST_DEBUG
+  // Once and first: GStreamer leaks its list of log functions at every later change.
+  gst_debug_remove_log_function(nullptr);
+  gst_debug_add_log_function(Log, nullptr, nullptr);
+#endif
   gst_check_init(&argc, &argv);
 
   g_autofree gchar* name = g_path_get_basename(argv[0]);
