@@ -1,5 +1,3 @@
-check_dep = dependency('check', include_type: 'system')
-
 test_support_lib = static_library('test-support', 'support/reference.cc', dependencies: core_dep)
 test_support_dep = declare_dependency(link_with: test_support_lib, dependencies: core_dep)
 
