@@ -1,6 +1,6 @@
 test_support_lib = static_library('test-support', 'support/reference.cc', dependencies: core_dep)
 test_support_dep = declare_dependency(link_with: test_support_lib, dependencies: core_dep)
 
-if is_variable('plugin')
+if get_option('plugin')
   subdir('gst')
 endif
