@@ -1,0 +1,84 @@
+// Runs block filters over one plane: every method goes through here.
+#ifndef BILATERAL_CORE_BLOCKS_PLANE_DRIVER_H_
+#define BILATERAL_CORE_BLOCKS_PLANE_DRIVER_H_
+
+#include <vector>
+
+#include "core/blocks/block_model.h"
+#include "core/blocks/plane_filters.h"
+#include "core/blocks/plane_reader.h"
+
+namespace bilateral {
+
+class TemporalMean;
+
+class PlaneDriver {
+ public:
+  struct Options {
+    PerChannel<const BlockFilter*> filters{};  // must outlive their use
+    TemporalMean* temporal = nullptr;
+    int invalid_value = -1;
+    int block_side = 0;
+    int threads = 1;
+    size_t scratch_limit = 0;  // for each thread
+  };
+
+  // What the blocks of one frame reported.
+  struct Summary {
+    Size block;  // in samples of the first filtered channel
+    double components = 0;
+    int local_range = 0;
+    double predicted_seconds = 0;
+  };
+
+  PlaneDriver(const Layout& layout, int plane, SimdTarget target);
+
+  const PlaneReader& Reader() const { return reader_; }
+
+  void Configure(const Options& options);
+  // For each thread, whichever block size is chosen.
+  size_t ScratchBytes() const { return scratch_bytes_; }
+
+  // A frame is Begin(), which returns the number of jobs; Run() for each, on any threads; and
+  // End(). With null `out.data`, results are only reported.
+  int Begin(const InputRows& in, const OutputRows& out);
+  void Run(int job, int thread, uint8_t* scratch);
+  Summary End();
+
+ private:
+  struct Workspace {
+    Tiles in;
+    Tiles out;
+  };
+  struct alignas(64) Tally {
+    int blocks = 0;
+    double components = 0;
+    int local_range = 0;
+    PerStage timed_work{};
+    PerStage timed_seconds{};
+  };
+
+  Workspace Carve(Size block, Arena& arena) const;
+  size_t ScratchBytes(Size block) const;
+  bool OnlyCopies() const { return filters_.first < 0 && options_.temporal == nullptr; }
+  void CopyRows(int job) const;
+
+  PlaneReader reader_;
+  int fields_;
+  int field_rows_;  // of the taller field
+  void (*keep_holes_)(const Tile& in, const Tile& out, int invalid_value);
+  Options options_;
+  PlaneFilters filters_;
+  BlockModel model_;
+  size_t scratch_bytes_ = 0;
+
+  InputRows in_;
+  OutputRows out_;
+  BlockModel::Choice choice_;
+  Size blocks_;
+  std::vector<Tally> tallies_;
+};
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_BLOCKS_PLANE_DRIVER_H_
