@@ -1,0 +1,72 @@
+// Constant-time methods smooth sums over cells, not pixels, and interpolate between the cells.
+// Cells grow with the spatial sigma, so the kernel is only ever a few cells wide.
+#ifndef BILATERAL_CORE_CELLS_CELL_GRID_H_
+#define BILATERAL_CORE_CELLS_CELL_GRID_H_
+
+#include <vector>
+
+#include "core/blocks/tile.h"
+#include "core/kernels.h"
+
+namespace bilateral {
+
+constexpr int kLargestCell = 32;
+
+// Where the cells of one block lie. They are on one lattice for the whole plane. Node i is the
+// centre of a cell, and pixels [i * cell, (i + 1) * cell) lie between nodes i and i + 1.
+struct CellGrid {
+  Size cell;    // the width is a power of two
+  Size radius;  // of the smoothing, in cells
+
+  // The pixels that the first cell starts before the block.
+  Size Lead() const {
+    return {radius.width * cell.width + cell.width / 2,
+            radius.height * cell.height + cell.height / 2};
+  }
+  Size Halo() const {
+    return {Lead().width, Lead().height + (cell.height > 1 ? cell.height % 2 : 0)};
+  }
+  Size Nodes(Size block) const {
+    return {block.width / cell.width + (cell.width > 1 ? 1 : 0),
+            block.height / cell.height + (cell.height > 1 ? 1 : 0)};
+  }
+  Size Cells(Size block) const {
+    return {Nodes(block).width + 2 * radius.width, Nodes(block).height + 2 * radius.height};
+  }
+  // The pixels of all the cells.
+  Tile Covered(const Tile& in) const {
+    const Size cells = Cells(in.size);
+    return {in.Row(-Lead().height) - Lead().width,
+            in.stride,
+            {cells.width * cell.width, cells.height * cell.height}};
+  }
+};
+
+// How far a pixel lies from the node before it, in cells; `offset` is below `cell`.
+inline double NodeFraction(int offset, int cell) {
+  return (offset + (cell % 2 == 0 ? 0.5 : 0.0)) / cell;
+}
+
+// The largest cells, at most `sigmas` spatial sigmas wide, that the kernels support.
+Size CellOfAtMost(const SpatialKernel& kernel, double sigmas);
+
+// The largest cells that keep the accuracy of spec.quality. One pixel for a box kernel.
+Size AccurateCell(const ChannelSpec& spec);
+
+// What is left to smooth along one axis, as a variance in cells, after the summing and the
+// interpolation have blurred.
+double RemainingVariance(double sigma, int cell);
+
+// The spatial kernel on cells: one quadrant, from the centre outward.
+struct CellKernel {
+  CellKernel(const SpatialKernel& kernel, Size cell);
+
+  double At(int x, int y) const { return weights[y * (radius.width + 1) + x]; }
+
+  Size radius;
+  std::vector<double> weights;
+};
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_CELLS_CELL_GRID_H_

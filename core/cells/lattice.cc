@@ -1,0 +1,50 @@
+#include "core/cells/lattice.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bilateral {
+
+Span Lattice::UnitsWithin(double distance, Span values) const {
+  if (step == 0) return {0, units - 1};
+  const double first = std::floor((values.low - origin - distance) / step) + 1;
+  const double last = std::ceil((values.high - origin + distance) / step) - 1;
+  return {static_cast<int>(std::max(first, 0.0)), static_cast<int>(std::min(last, units - 1.0))};
+}
+
+Span Lattice::ValuesWithin(double distance, Span some_units) const {
+  if (step == 0) return {0, UINT16_MAX};
+  return {static_cast<int>(std::floor(origin + some_units.low * step - distance)) + 1,
+          static_cast<int>(std::ceil(origin + some_units.high * step + distance)) - 1};
+}
+
+Lattice EvenLattice(double step, int peak, const CellGrid& grid) {
+  Lattice lattice;
+  lattice.step = step;
+  lattice.units = static_cast<int>(std::ceil(peak / step)) + 1;
+  // Larger batches pass over the pixels less often, but their planes must stay in the cache.
+  const int wanted = lattice.units > 1000 ? 32 : 8;
+  lattice.batch = std::min({wanted, 2 * static_cast<int>(grid.cell.Area()), lattice.units});
+  return lattice;
+}
+
+FilterTraits ComponentTraits(Method method, const CellGrid& grid, const Lattice& lattice) {
+  constexpr int kWidestFloatVector = 16;
+  FilterTraits traits;
+  traits.method = method;
+  traits.halo = grid.Halo();
+  traits.grain = {std::max(grid.cell.width, kWidestFloatVector), grid.cell.height};
+  traits.smallest_block = std::max(kWidestFloatVector, traits.halo.width);
+  double fixed_units = lattice.units;
+  if (lattice.step > 0) {
+    fixed_units = 2 * std::min(lattice.serve, lattice.gather) / lattice.step;
+    traits.components_per_count = lattice.components_per_unit / lattice.step;
+  }
+  traits.fixed_components = fixed_units * lattice.components_per_unit;
+  traits.description = "up to " + std::to_string(lattice.units * lattice.components_per_unit) +
+                       " components on " + std::to_string(grid.cell.width) + "x" +
+                       std::to_string(grid.cell.height) + " cells";
+  return traits;
+}
+
+}  // namespace bilateral
