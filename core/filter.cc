@@ -1,30 +1,39 @@
 #include "core/filter.h"
 
-#include <algorithm>
-#include <cmath>
-#include <cstring>
+#include <optional>
 
-#include "core/arithmetic.h"
+#include "core/blocks/frame_driver.h"
+#include "core/plan/plan.h"
 
 namespace bilateral {
 namespace {
 
-void Sigmas(const Settings& s, char letter, double* spatial, double* range) {
-  const bool chroma = letter == 'U' || letter == 'V';
-  *spatial = chroma && s.chroma_sigma_spatial >= 0 ? s.chroma_sigma_spatial : s.sigma_spatial;
-  *range = chroma && s.chroma_sigma_range >= 0 ? s.chroma_sigma_range : s.sigma_range;
-  if (letter == 'A' || letter == 'x') *spatial = 0;
+// Top and bottom fields are filtered alike.
+Scan WithoutParity(Scan scan) { return scan == Scan::kBottomField ? Scan::kTopField : scan; }
+
+bool SameShape(const Layout& a, const Layout& b) {
+  return a.format == b.format && a.width == b.width && a.height == b.height &&
+         WithoutParity(a.scan) == WithoutParity(b.scan);
+}
+
+// With the block model's pyramid, this stays within 3 frames plus 16 MB a thread.
+size_t ScratchLimit(const Layout& layout, int threads) {
+  constexpr size_t kPerThread = 15'000'000;
+  size_t frame = 0;
+  for (int p = 0; p < PlaneCount(layout.format); ++p) {
+    frame += RowBytes(layout, p) * PlaneRows(layout, p);
+  }
+  return kPerThread + 2 * frame / threads;
 }
 
 }  // namespace
 
 bool IsIdentity(const Settings& settings, const Format& format) {
-  if (settings.auto_strength || settings.temporal_strength > 0) return false;
+  if (settings.temporal_strength > 0) return false;
+  const FrameSigmas sigmas = SigmasAsSet(settings);
   for (int p = 0; p < PlaneCount(format); ++p) {
     for (const char* letter = format.planes[p].samples; *letter != 0; ++letter) {
-      double spatial, range;
-      Sigmas(settings, *letter, &spatial, &range);
-      if (spatial > 0 && range > 0) return false;
+      if (sigmas.For(*letter).Filters()) return false;
     }
   }
   return true;
@@ -32,75 +41,165 @@ bool IsIdentity(const Settings& settings, const Format& format) {
 
 class Filter::Stream {
  public:
-  SimdTarget target;
-  std::string warning;
+  explicit Stream(SimdTarget target) : target_(target) {}
+
+  Stats Process(const Settings& settings, const Layout& layout, const InputFrame& in,
+                const OutputFrame& out) {
+    const double start = SecondsNow();
+    try {
+      Adopt(settings, layout);
+      Stats stats = Run(in, out);
+      stats.measured_seconds = SecondsNow() - start;
+      return stats;
+    } catch (...) {
+      plan_.reset();
+      driver_.reset();
+      throw;
+    }
+  }
+
+  void DropHistory() {}
+  const std::string& Warning() const { return warning_; }
+  unsigned PlanSerial() const { return plan_serial_; }
+
+  std::string DescribePlan() const {
+    std::string text = SimdTargetName(target_);
+    for (int p = 0; plan_ && p < driver_->Planes(); ++p) {
+      const Packing& packing = driver_->Plane(p).Reader().Samples();
+      for (int c = 0; c < packing.channels; ++c) {
+        text.append("; ").append(1, packing.letter[c]).append(": ");
+        const BlockFilter* filter = filters_[p][c];
+        text += filter == nullptr
+                    ? "no spatial filter"
+                    : MethodName(filter->Traits().method) + (", " + filter->Traits().description);
+      }
+    }
+    return text;
+  }
+
+ private:
+  // Drops whatever the new settings or layout make stale.
+  void Adopt(const Settings& settings, const Layout& layout) {
+    const int threads = settings.threads > 0 ? settings.threads : cores_;
+    if (!driver_ || !SameShape(layout, layout_)) {
+      plan_.reset();
+      survey_.reset();
+      workers_.reset();
+      driver_.emplace(layout, target_);
+    }
+    layout_ = layout;
+    if (!workers_ || workers_->Pool().Threads() != threads) workers_.emplace(threads);
+    if (!(settings == settings_)) {
+      plan_.reset();
+      settings_ = settings;
+    }
+  }
+
+  PlaneDriver::Options OptionsWith(const PerChannel<const BlockFilter*>& filters) {
+    PlaneDriver::Options options;
+    options.filters = filters;
+    options.threads = workers_->Pool().Threads();
+    options.scratch_limit = ScratchLimit(layout_, options.threads);
+    return options;
+  }
+
+  void MakePlan(const FrameSigmas& sigmas) {
+    plan_.emplace(settings_, sigmas, layout_, target_);
+    sigmas_ = sigmas;
+    if (settings_.method != Method::kFourier) return survey_.reset();
+    if (!survey_) survey_.emplace(layout_, target_);
+    for (int p = 0; p < survey_->Planes(); ++p) {
+      PerChannel<const BlockFilter*> probes{};
+      for (int c = 0; c < kMaxChannels; ++c) {
+        if (const ChannelPlan* channel = plan_->Channel(p, c)) probes[c] = channel->Probe();
+      }
+      survey_->Plane(p).Configure(OptionsWith(probes));
+    }
+  }
+
+  // Hands this frame's filters to the driver. Returns the choice for the first filtered channel.
+  ChannelPlan::Choice ChooseFilters(const FrameDriver::Report& survey, bool new_plan) {
+    ChannelPlan::Choice first;
+    const char* warning = plan_->Warning();
+    for (int p = 0; p < driver_->Planes(); ++p) {
+      PerChannel<const BlockFilter*> filters{};
+      for (int c = 0; c < kMaxChannels; ++c) {
+        ChannelPlan* channel = plan_->Channel(p, c);
+        if (channel == nullptr) continue;
+        const ChannelPlan::Choice choice = channel->Choose(survey.planes[p].local_range);
+        filters[c] = choice.filter;
+        if (first.filter == nullptr) first = choice;
+        if (warning == nullptr) warning = choice.warning;
+      }
+      if (!new_plan && filters == filters_[p]) continue;
+      filters_[p] = filters;
+      ++plan_serial_;
+      PlaneDriver::Options options = OptionsWith(filters);
+      options.invalid_value = InvalidValue(settings_, layout_.format);
+      options.block_side = settings_.block_size;
+      driver_->Plane(p).Configure(options);
+    }
+    warning_ = warning != nullptr ? warning : "";
+    return first;
+  }
+
+  Stats Run(const InputFrame& in, const OutputFrame& out) {
+    const FrameSigmas sigmas = SigmasAsSet(settings_);
+    const bool new_plan = !plan_ || !(sigmas == sigmas_);
+    if (new_plan) MakePlan(sigmas);
+    const FrameDriver::Report survey =
+        survey_ ? survey_->Run(in, {}, *workers_) : FrameDriver::Report{};
+    const ChannelPlan::Choice first = ChooseFilters(survey, new_plan);
+    const FrameDriver::Report report = driver_->Run(in, out, *workers_);
+
+    Stats stats;
+    if (first.filter != nullptr) stats.method = first.filter->Traits().method;
+    stats.simd = SimdTargetName(target_);
+    stats.threads = workers_->Pool().Threads();
+    for (int p = driver_->Planes() - 1; p >= 0; --p) {
+      const PlaneDriver::Summary& plane = report.planes[p];
+      stats.predicted_seconds += plane.predicted_seconds + survey.planes[p].predicted_seconds;
+      if (plane.block.width == 0) continue;
+      stats.block_width = plane.block.width;
+      stats.block_height = plane.block.height;
+      stats.components = plane.components;
+    }
+    stats.model_seconds = report.model_seconds + survey.model_seconds;
+    stats.sigma_spatial = sigmas.main.spatial;
+    stats.sigma_range = sigmas.main.range;
+    stats.chroma_sigma_spatial = sigmas.chroma.spatial;
+    stats.chroma_sigma_range = sigmas.chroma.range;
+    stats.terms = first.terms;
+    stats.error_bound = first.error_bound;
+    stats.scratch_bytes = workers_->ScratchBytes();
+    return stats;
+  }
+
+  const SimdTarget target_;
+  const int cores_ = std::min(AvailableCores(), kMaxThreads);
+  Settings settings_;
+  Layout layout_;
+  FrameSigmas sigmas_;
+  std::optional<Plan> plan_;
+  PerPlane<PerChannel<const BlockFilter*>> filters_{};
+  unsigned plan_serial_ = 0;
+  std::string warning_;
+  std::optional<Workers> workers_;
+  std::optional<FrameDriver> driver_;
+  std::optional<FrameDriver> survey_;  // measures the local range, for the Fourier method
 };
 
-Filter::Filter(SimdTarget target) : stream_(new Stream{target, ""}) {}
+Filter::Filter(SimdTarget target) : stream_(std::make_unique<Stream>(target)) {}
 Filter::~Filter() = default;
-void Filter::DropHistory() {}
-const std::string& Filter::Warning() const { return stream_->warning; }
-std::string Filter::DescribePlan() const { return "direct, scalar"; }
-unsigned Filter::PlanSerial() const { return 1; }
 
 Stats Filter::Process(const Settings& settings, const Layout& layout, const InputFrame& in,
                       const OutputFrame& out) {
-  const Format& format = layout.format;
-  const int bytes = DivideUp(format.depth, 8), peak = (1 << format.depth) - 1;
-  const int fields = layout.scan == Scan::kInterleaved ? 2 : 1;
-  for (int p = 0; p < PlaneCount(format); ++p) {
-    const PlaneFormat& plane = format.planes[p];
-    const int rows = PlaneRows(layout, p), group = std::strlen(plane.samples);
-    for (int y = 0; y < rows; ++y) {
-      std::memcpy(out.data[p] + y * out.stride[p], in.data[p] + y * in.stride[p],
-                  RowBytes(layout, p));
-    }
-    for (int slot = 0; slot < group; ++slot) {
-      const char letter = plane.samples[slot];
-      const int repeats = std::count(plane.samples, plane.samples + group, letter);
-      double spatial, range;
-      Sigmas(settings, letter, &spatial, &range);
-      if (std::strchr(plane.samples, letter) != plane.samples + slot || spatial * range == 0) {
-        continue;
-      }
-      const int width = DivideUp(layout.width, plane.sub_x / repeats);
-      const double sx = spatial * repeats / plane.sub_x;
-      const double sy = spatial / plane.sub_y / (layout.scan == Scan::kProgressive ? 1 : 2);
-      const int rx = std::ceil(3 * sx), ry = std::ceil(3 * sy);
-      const float falloff = -0.5 / Square(range * peak / 255);
-      const auto offset = [&](int x) { return (x * group / repeats + slot) * bytes; };
-      const auto read = [&](int x, int y) {
-        const uint8_t* s = in.data[p] + y * in.stride[p] + offset(x);
-        if (bytes == 1) return int{*s};
-        return std::min(peak, (s[format.big_endian] | s[!format.big_endian] << 8) >> format.shift);
-      };
-      for (int y = 0; y < rows; ++y) {
-        const int field = y % fields, height = DivideUp(rows - field, fields);
-        for (int x = 0; x < width; ++x) {
-          const int centre = read(x, y);
-          double sum = 0, total = 0;
-          for (int j = -ry; j <= ry; ++j) {
-            const int row = Mirror(y / fields + j, height) * fields + field;
-            for (int i = -rx; i <= rx; ++i) {
-              const int value = read(Mirror(x + i, width), row);
-              const float weight = expf(falloff * Square(value - centre) -
-                                        (Square(i / sx) + Square(j / sy)) / 2);
-              sum += weight * value;
-              total += weight;
-            }
-          }
-          const int result = std::lround(sum / total) << format.shift;
-          uint8_t* s = out.data[p] + y * out.stride[p] + offset(x);
-          s[bytes == 2 && format.big_endian] = result;
-          if (bytes == 2) s[!format.big_endian] = result >> 8;
-        }
-      }
-    }
-  }
-  Stats stats;
-  stats.method = Method::kDirect;
-  stats.simd = SimdTargetName(stream_->target);
-  return stats;
+  return stream_->Process(settings, layout, in, out);
 }
+
+void Filter::DropHistory() { stream_->DropHistory(); }
+const std::string& Filter::Warning() const { return stream_->Warning(); }
+std::string Filter::DescribePlan() const { return stream_->DescribePlan(); }
+unsigned Filter::PlanSerial() const { return stream_->PlanSerial(); }
 
 }  // namespace bilateral

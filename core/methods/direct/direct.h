@@ -1,0 +1,20 @@
+// The window filter: the definition itself, at a cost that grows with the window's area.
+#ifndef BILATERAL_CORE_METHODS_DIRECT_DIRECT_H_
+#define BILATERAL_CORE_METHODS_DIRECT_DIRECT_H_
+
+#include <memory>
+
+#include "core/blocks/block_filter.h"
+#include "core/kernels.h"
+
+namespace bilateral {
+
+// Serves every spec. At high quality it is the definition, rounded.
+std::unique_ptr<BlockFilter> MakeFloatDirectFilter(const ChannelSpec& spec);
+
+// Several times faster. Null where bytes cannot hold the samples or reach the quality.
+std::unique_ptr<BlockFilter> MakeByteDirectFilter(const ChannelSpec& spec);
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_METHODS_DIRECT_DIRECT_H_

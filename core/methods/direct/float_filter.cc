@@ -1,0 +1,187 @@
+// The window filter in floating point, for any depth and kernel.
+#include <cmath>
+#include <vector>
+
+#include "core/methods/direct/direct.h"
+#include "core/methods/direct/window.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/methods/direct/float_filter.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/range_weight-inl.h"
+#include "core/simd/dispatch.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace bilateral::HWY_NAMESPACE {
+namespace {
+
+// A weigher multiplies the range kernel by a spatial weight that went through its Encode().
+template <typename RangeWeight>
+struct ExactWeigher {
+  static constexpr double kCost = 14;
+  static double Encode(double spatial) { return spatial; }
+  HWY_INLINE F32 operator()(F32 distance, F32 spatial) const {
+    return hn::Mul(range(distance), spatial);
+  }
+
+  RangeWeight range;
+};
+
+// Writes the logarithm of the weight straight into a float's bits, which is right to 3%.
+class RoughGaussianWeigher {
+ public:
+  static constexpr double kCost = 7;
+  explicit RoughGaussianWeigher(double sigma)
+      : falloff_(static_cast<float>(-0.5 / std::log(2.0) / Square(sigma) * kOctave)) {}
+
+  static double Encode(double spatial) {
+    constexpr double kCentredBias = 127 - 0.043;
+    return (std::log2(spatial) + kCentredBias) * kOctave;
+  }
+  HWY_INLINE F32 operator()(F32 distance, F32 spatial) const {
+    const F32 bits = hn::MulAdd(hn::Mul(distance, distance), hn::Set(kF32, falloff_), spatial);
+    return hn::BitCast(kF32, TruncateInRange(hn::Max(bits, hn::Zero(kF32))));
+  }
+
+ private:
+  static constexpr double kOctave = 1 << 23;
+  float falloff_;
+};
+
+template <typename Weigher>
+class FloatDirectFilter : public BlockFilter {
+ public:
+  FloatDirectFilter(const ChannelSpec& spec, Weigher weigher)
+      : weigher_(std::move(weigher)), invalid_value_(spec.invalid_value) {
+    const Window window(spec);
+    centre_weight_ = window.centre_weight * spec.range(0);
+    for (const Tap& tap : window.taps) {
+      const auto weight = static_cast<float>(Weigher::Encode(tap.weight));
+      pairs_.push_back({tap.x, tap.y, weight});
+      if (tap.Images() == 4) pairs_.push_back({-tap.x, tap.y, weight});
+    }
+    traits_.method = Method::kDirect;
+    traits_.halo = window.radius;
+    traits_.grain = {kUnroll * kFloatLanes, 1};
+    traits_.description = std::to_string(2 * pairs_.size() + 1) + " taps in floats";
+  }
+
+  size_t ScratchBytes(Size block) const override {
+    Arena arena;
+    Carve(block, arena);
+    return arena.Used();
+  }
+
+  PerStage Work(Size block, double /*components*/) const override {
+    const double per_vector = 2 * Weigher::kCost * static_cast<double>(pairs_.size()) + 20;
+    return {0, 5.0 * Stride(block) * (block.height + 2 * traits_.halo.height) / kFloatLanes,
+            per_vector * static_cast<double>(block.Area()) / kFloatLanes, 0};
+  }
+
+  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
+    const ptrdiff_t stride = Stride(in.size);
+    float* values = Carve(in.size, arena);
+    Convert(in.Widened(traits_.halo), values, stride);
+    log.Lap(kExpandStage);
+    for (int y = 0; y < in.size.height; ++y) {
+      const float* row = values + (y + traits_.halo.height) * stride + traits_.halo.width;
+      for (int x = 0; x < in.size.width; x += kUnroll * kFloatLanes) {
+        FilterVectors(row + x, stride, out.Row(y) + x);
+      }
+    }
+    log.Lap(kSmoothStage);
+  }
+
+ private:
+  static constexpr int kUnroll = 2;
+
+  // A tap and the one opposite it.
+  struct Pair {
+    int x;
+    int y;
+    float weight;
+  };
+
+  int Stride(Size block) const {
+    return RoundUp(block.width + 2 * traits_.halo.width, kFloatLanes);
+  }
+  float* Carve(Size block, Arena& arena) const {
+    return arena.Take<float>(Size{Stride(block), block.height + 2 * traits_.halo.height}.Area());
+  }
+
+  // Holes become a value so far from all others that they have no weight.
+  void Convert(const Tile& samples, float* values, ptrdiff_t stride) const {
+    const F32 hole = Floats(invalid_value_);
+    for (int y = 0; y < samples.size.height; ++y, values += stride) {
+      for (int x = 0; x < samples.size.width; x += kFloatLanes) {
+        const F32 value = LoadAsFloats(samples.Row(y) + x);
+        hn::Store(hn::IfThenElse(hn::Eq(value, hole), Floats(1e9), value), kF32, values + x);
+      }
+    }
+  }
+
+  HWY_INLINE void FilterVectors(const float* values, ptrdiff_t stride, uint16_t* out) const {
+    F32 centre[kUnroll];
+    F32 pull[2 * kUnroll];
+    F32 total[2 * kUnroll];
+    for (int u = 0; u < kUnroll; ++u) centre[u] = hn::LoadU(kF32, values + u * kFloatLanes);
+    for (int i = 0; i < 2 * kUnroll; ++i) pull[i] = total[i] = hn::Zero(kF32);
+    for (const Pair& pair : pairs_) {
+      const ptrdiff_t offset = pair.y * stride + pair.x;
+#pragma GCC unroll 4
+      for (int i = 0; i < 2 * kUnroll; ++i) {
+        const float* neighbour = values + (i < kUnroll ? offset : -offset);
+        const int u = i % kUnroll;
+        const F32 distance = hn::Sub(hn::LoadU(kF32, neighbour + u * kFloatLanes), centre[u]);
+        const F32 weight = weigher_(distance, hn::Set(kF32, pair.weight));
+        pull[i] = hn::MulAdd(weight, distance, pull[i]);
+        total[i] = hn::Add(total[i], weight);
+      }
+    }
+#pragma GCC unroll 2
+    for (int u = 0; u < kUnroll; ++u) {
+      const F32 weight = hn::Add(hn::Add(total[u], total[u + kUnroll]), Floats(centre_weight_));
+      const F32 shift = hn::Div(hn::Add(pull[u], pull[u + kUnroll]), weight);
+      StoreRounded(hn::Add(centre[u], shift), out + u * kFloatLanes);
+    }
+  }
+
+  Weigher weigher_;
+  int invalid_value_;
+  double centre_weight_;
+  std::vector<Pair> pairs_;
+};
+
+template <typename Weigher>
+std::unique_ptr<BlockFilter> WithWeigher(const ChannelSpec& spec, Weigher weigher) {
+  return std::make_unique<FloatDirectFilter<Weigher>>(spec, std::move(weigher));
+}
+
+}  // namespace
+
+std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec) {
+  if (spec.range.shape != RangeShape::kGaussian) {
+    return WithWeigher(spec, ExactWeigher<TabulatedWeight>{{spec.range, spec.Peak()}});
+  }
+  if (spec.quality == Quality::kHigh) {
+    return WithWeigher(spec, ExactWeigher<GaussianWeight>{{spec.range, spec.Peak()}});
+  }
+  return WithWeigher(spec, RoughGaussianWeigher(spec.range.sigma));
+}
+
+}  // namespace bilateral::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bilateral {
+
+HWY_EXPORT(NewFloatDirectFilter);
+
+std::unique_ptr<BlockFilter> MakeFloatDirectFilter(const ChannelSpec& spec) {
+  return BILATERAL_DISPATCH(NewFloatDirectFilter, spec.target)(spec);
+}
+
+}  // namespace bilateral
+#endif  // HWY_ONCE

@@ -1,0 +1,86 @@
+#include "core/plan/plan.h"
+
+#include <algorithm>
+#include <cstring>
+#include <vector>
+
+namespace bilateral {
+namespace {
+
+// Only ratios of weights matter, and kernels assume that the largest is 1.
+std::vector<double> Normalised(std::vector<double> table) {
+  const double largest = *std::max_element(table.begin(), table.end());
+  for (double& weight : table) weight /= largest;
+  return table;
+}
+
+// Everything but the sigmas. A custom kernel without a table stays Gaussian.
+ChannelSpec CommonSpec(const Settings& settings, const Format& format, SimdTarget target) {
+  ChannelSpec spec;
+  if (settings.range_kernel != RangeShape::kCustom || !settings.range_table.empty()) {
+    spec.range.shape = settings.range_kernel;
+  }
+  if (settings.spatial_kernel != SpatialShape::kCustom || !settings.spatial_table.empty()) {
+    spec.spatial.shape = settings.spatial_kernel;
+  }
+  if (spec.range.shape == RangeShape::kCustom) spec.range.table = Normalised(settings.range_table);
+  if (spec.spatial.shape == SpatialShape::kCustom) {
+    spec.spatial.table = Normalised(settings.spatial_table);
+  }
+  spec.depth = format.depth;
+  spec.invalid_value = InvalidValue(settings, format);
+  spec.quality = settings.quality;
+  spec.target = target;
+  return spec;
+}
+
+// True if the sigmas are too small to move any sample by half a count.
+bool MovesNothing(const ChannelSpec& spec) {
+  constexpr double kNegligibleSigma = 0.1;
+  return std::max(spec.spatial.sigma_x, spec.spatial.sigma_y) < kNegligibleSigma ||
+         spec.range.sigma < kNegligibleSigma / 2;
+}
+
+bool SameSigmas(const ChannelSpec& a, const ChannelSpec& b) {
+  return a.spatial.sigma_x == b.spatial.sigma_x && a.spatial.sigma_y == b.spatial.sigma_y &&
+         a.range.sigma == b.range.sigma;
+}
+
+}  // namespace
+
+int InvalidValue(const Settings& settings, const Format& format) {
+  const bool grey = PlaneCount(format) == 1 && std::strcmp(format.planes[0].samples, "Y") == 0;
+  return grey && settings.invalid_value < 1 << format.depth ? settings.invalid_value : -1;
+}
+
+Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& layout,
+           SimdTarget target) {
+  ChannelSpec spec = CommonSpec(settings, layout.format, target);
+  if (spec.range.shape != settings.range_kernel) {
+    warning_ = "range-kernel=custom needs a range-table; using range-kernel=gaussian";
+  } else if (spec.spatial.shape != settings.spatial_kernel) {
+    warning_ = "spatial-kernel=custom needs a spatial-table; using spatial-kernel=gaussian";
+  }
+
+  ChannelSpec last_spec;
+  std::shared_ptr<ChannelPlan> last_plan;
+  const int rows_per_row = layout.scan == Scan::kProgressive ? 1 : 2;
+  for (int p = 0; p < PlaneCount(layout.format); ++p) {
+    const PlaneFormat& plane = layout.format.planes[p];
+    const Packing packing(layout.format, p, target);
+    for (int c = 0; c < packing.channels; ++c) {
+      const Sigmas own = sigmas.For(packing.letter[c]);
+      spec.spatial.sigma_x = own.spatial * packing.per_group[c] / plane.sub_x;
+      spec.spatial.sigma_y = own.spatial / plane.sub_y / rows_per_row;
+      spec.range.sigma = own.range * spec.CountsPerLevel();
+      if (MovesNothing(spec)) continue;
+      if (!last_plan || !SameSigmas(spec, last_spec)) {
+        last_plan = std::make_shared<ChannelPlan>(spec, settings);
+        last_spec = spec;
+      }
+      channels_[p][c] = last_plan;
+    }
+  }
+}
+
+}  // namespace bilateral

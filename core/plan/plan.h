@@ -1,0 +1,38 @@
+// How every channel of a layout is filtered under some settings.
+#ifndef BILATERAL_CORE_PLAN_PLAN_H_
+#define BILATERAL_CORE_PLAN_PLAN_H_
+
+#include <array>
+#include <memory>
+#include <string>
+
+#include "core/blocks/plane_filters.h"
+#include "core/frame.h"
+#include "core/plan/channel_plan.h"
+#include "core/plan/sigmas.h"
+
+namespace bilateral {
+
+// settings.invalid_value if it applies to the format, otherwise -1.
+int InvalidValue(const Settings& settings, const Format& format);
+
+class Plan {
+ public:
+  // `sigmas` take the place of those in `settings`.
+  Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& layout,
+       SimdTarget target);
+
+  // Null for a channel that stays as it is.
+  ChannelPlan* Channel(int plane, int channel) const { return channels_[plane][channel].get(); }
+
+  // What is wrong with the settings for every channel, or nullptr.
+  const char* Warning() const { return warning_; }
+
+ private:
+  std::array<PerChannel<std::shared_ptr<ChannelPlan>>, kMaxPlanes> channels_;
+  const char* warning_ = nullptr;
+};
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_PLAN_PLAN_H_
