@@ -3,4 +3,5 @@ test_support_dep = declare_dependency(link_with: test_support_lib, dependencies:
 
 if get_option('plugin')
   subdir('gst')
+  subdir('install')
 endif
