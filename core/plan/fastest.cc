@@ -38,7 +38,9 @@ std::unique_ptr<BlockFilter> Levels(const ChannelSpec& spec) {
 
 std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method method) {
   constexpr int kWidestDirectRadius = 32;
-  if (method == Method::kDirect) return Direct(spec);
+  if (method == Method::kDirect) {
+    return spec.quality == Quality::kHigh ? MakeFloatDirectFilter(spec) : Direct(spec);
+  }
   std::unique_ptr<BlockFilter> levels = Levels(spec);
   if (method == Method::kLevels ||
       std::min(spec.spatial.RadiusX(), spec.spatial.RadiusY()) > kWidestDirectRadius) {
