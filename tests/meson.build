@@ -1,7 +1,9 @@
 test_support_lib = static_library('test-support', 'support/reference.cc', dependencies: core_dep)
 test_support_dep = declare_dependency(link_with: test_support_lib, dependencies: core_dep)
 
+subdir('core')
 if get_option('plugin')
   subdir('gst')
   subdir('install')
+  subdir('benchmark')
 endif

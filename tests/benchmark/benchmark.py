@@ -1,0 +1,151 @@
+#!/usr/bin/python3
+"""Prints the element's time and accuracy as Markdown tables, beside ffmpeg's and OpenCV's."""
+
+import argparse
+import importlib
+import statistics
+from pathlib import Path
+from typing import Optional
+
+import element
+import peers
+from definition import Definition
+from footage import Samples, pan
+
+SPATIAL_SIGMAS = (1, 2, 3, 4, 8, 16, 32)
+RANGE_SIGMAS = (10, 20, 40)
+METHODS = ("auto", "direct", "levels", "fourier", "chebyshev", "multibox", "moving-sum")
+TARGETS = ("AVX3_DL", "AVX3", "AVX2", "SSE4", "NEON")
+WIDEST_WINDOW = 8  # in spatial sigmas; beyond it, window filters take seconds
+PHOTO = Path(__file__).resolve().parents[2] / "examples/media/coffee.png"
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def table(title: str, *headings: object) -> None:
+    print(f"\n{title}\n")
+    row(*headings)
+    print("|---" * len(headings) + "|")
+
+
+def one_thread(spatial: float, range_sigma: float, more: str = "") -> str:
+    return f"sigma-spatial={spatial} sigma-range={range_sigma} n-threads=1 {more}"
+
+
+def or_dash(ms: Optional[float]) -> str:
+    return "-" if ms is None else f"{ms:.1f}"
+
+
+class Benchmark:
+    def __init__(self, photo: Samples, plot: Optional[Path]) -> None:
+        self.photo = photo
+        self.plot = plot
+        self.frames = pan(photo, 1920, 1080, 8)
+
+    def definition(self, spatial: float, range_sigma: float) -> Definition:
+        return Definition(self.frames[-1][..., 0], spatial, range_sigma)
+
+    def ffmpeg_ms(self) -> Optional[float]:
+        return peers.ffmpeg_ms(self.frames, "bilateral=4:0.08")
+
+    def best_ffmpeg_psnr(self, truth: Definition, spatial: float, range_sigma: float) -> float:
+        """Its sigmas mean something else than the definition's, so it gets several tries."""
+        graphs = [f"bilateral={a * spatial}:{b * range_sigma / 255}"
+                  for a in (1, 1.5, 2.5) for b in (0.5, 1, 1.5)]
+        return max(truth.psnr(peers.ffmpeg_filtered(self.frames[-1], graph)) for graph in graphs)
+
+    def grid(self) -> None:
+        ffmpeg = self.ffmpeg_ms()
+        table("1080p luma, one thread: ms (dB)", "Sigmas", "Method", "bilateral", "ffmpeg",
+              "OpenCV", "Times ffmpeg's speed")
+        for range_sigma in RANGE_SIGMAS:
+            for spatial in SPATIAL_SIGMAS:
+                truth = self.definition(spatial, range_sigma)
+                ours = element.run(self.frames, one_thread(spatial, range_sigma), repeats=3)
+                opencv = (peers.opencv(self.frames[-1], spatial, range_sigma)
+                          if spatial <= WIDEST_WINDOW else None)
+                row(f"{spatial}/{range_sigma}", ours.last("method"),
+                    f"{ours.ms:.1f} ({truth.psnr(ours.last_frame):.0f})",
+                    f"{ffmpeg:.0f} ({self.best_ffmpeg_psnr(truth, spatial, range_sigma):.0f})"
+                    if ffmpeg else "-",
+                    f"{opencv[0]:.0f} ({truth.psnr(opencv[1]):.0f})" if opencv else "-",
+                    or_dash(ffmpeg / ours.ms if ffmpeg else None))
+
+    def targets(self) -> None:
+        ffmpeg = self.ffmpeg_ms()
+        table(f"The same grid by instruction set; ffmpeg takes {or_dash(ffmpeg)} ms", "Target",
+              "Quality", "Geometric mean, ms", "Slowest, ms", "Lowest dB", "Model's largest share")
+        truths = {(s, r): self.definition(s, r) for s in SPATIAL_SIGMAS for r in RANGE_SIGMAS}
+        qualities: tuple[str, ...] = ("fast", "normal", "high")
+        for target in TARGETS:
+            element.cap_simd(target)
+            if element.run(self.frames[:1], "").last("simd") != target:
+                continue
+            for quality in qualities:
+                runs = {sigmas: element.run(self.frames, one_thread(*sigmas, f"quality={quality}"))
+                        for sigmas in truths}
+                times = [run.ms for run in runs.values()]
+                psnr = min(truths[sigmas].psnr(run.last_frame) for sigmas, run in runs.items())
+                share = max(statistics.median(run.milliseconds("model-time")) / run.ms
+                            for run in runs.values())
+                row(target, quality, f"{statistics.geometric_mean(times):.1f}",
+                    f"{max(times):.1f}", f"{psnr:.0f}", f"{share:.1%}")
+            qualities = ("normal",)
+        element.cap_simd("")
+
+    def methods(self) -> None:
+        range_sigma = 30
+        table(f"Methods by spatial sigma, at range sigma {range_sigma}: ms (dB)", "Method",
+              *SPATIAL_SIGMAS)
+        truths = {spatial: self.definition(spatial, range_sigma) for spatial in SPATIAL_SIGMAS}
+        curves = {}
+        for method in METHODS:
+            runs = {s: element.run(self.frames, one_thread(s, range_sigma, f"method={method}"))
+                    for s in SPATIAL_SIGMAS if method != "direct" or s <= WIDEST_WINDOW}
+            row(method, *(f"{runs[s].ms:.1f} ({truths[s].psnr(runs[s].last_frame):.0f})"
+                          if s in runs else "-" for s in SPATIAL_SIGMAS))
+            curves[method] = {spatial: run.ms for spatial, run in runs.items()}
+        if self.plot:
+            # Only plots need Matplotlib.
+            importlib.import_module("plot").save(curves, self.ffmpeg_ms(), self.plot)
+
+    def pipelines(self) -> None:
+        table("NV12 on all cores", "Size", "Settings", "Frames a second", "Median ms",
+              "99th percentile ms", "Peak MB")
+        for name, width, height in (("1080p", 1920, 1080), ("4K", 3840, 2160)):
+            frames = pan(self.photo, width, height, 4)
+            for properties in ("sigma-spatial=2", "sigma-spatial=8"):
+                run = element.run(frames, properties, "NV12", repeats=100)
+                rate, megabytes = element.launch(frames, properties, 400)
+                slow = statistics.quantiles(run.milliseconds(), n=100)[-1]
+                row(name, f"`{properties}`", f"{rate:.0f}", f"{run.ms:.1f}", f"{slow:.1f}",
+                    f"{megabytes:.0f}")
+
+    def denoising(self) -> None:
+        live = "auto-strength=true temporal-strength=1"
+        table(f"1080p with {live}: ms", "Format", "One thread", "Two threads", "hqdn3d")
+        frames = pan(self.photo, 1920, 1080, 8, noise=6)
+        for video_format, planar in (("NV12", "yuv420p"), ("YUY2", "yuv422p")):
+            ours = [element.run(frames, f"{live} n-threads={n}", video_format, repeats=5).ms
+                    for n in (1, 2)]
+            # hqdn3d needs planar frames, and the conversion is not held against it.
+            theirs = peers.ffmpeg_ms(frames, "hqdn3d", video_format, before=f"format={planar}")
+            row(video_format, *map(or_dash, [*ours, theirs]))
+
+
+def main() -> None:
+    parts = ("grid", "targets", "methods", "pipelines", "denoising")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--photo", type=Path, default=PHOTO, help="the picture to pan over")
+    parser.add_argument("--plot", type=Path, help="where to save the plot of the methods")
+    arguments = parser.parse_args()
+    benchmark = Benchmark(element.decode_photo(arguments.photo), arguments.plot)
+    for part in arguments.only:
+        getattr(benchmark, part)()
+
+
+if __name__ == "__main__":
+    main()

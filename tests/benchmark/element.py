@@ -1,0 +1,110 @@
+"""Runs frames through the element."""
+
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import gi
+import numpy as np
+
+from footage import Samples, pack
+
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst  # noqa: E402
+
+Gst.init(None)
+
+
+@dataclass
+class Run:
+    last_frame: bytes
+    stats: list[Any]  # one Gst.Structure for each frame
+
+    def milliseconds(self, field: str = "measured-time") -> list[float]:
+        """Leaves out the first frames, which allocate and calibrate."""
+        return [stats.get_value(field) / 1e6 for stats in self.stats[3:]]
+
+    @property
+    def ms(self) -> float:
+        return statistics.median(self.milliseconds())
+
+    def last(self, field: str) -> str:
+        return str(self.stats[-1].get_value(field))
+
+
+def decode_photo(path: Path) -> Samples:
+    """Y, U and V of a picture, or of a clip's first frame."""
+    pipeline = Gst.parse_launch(
+        "uridecodebin name=source ! videoconvert ! video/x-raw,format=AYUV ! appsink name=sink")
+    pipeline.get_by_name("source").props.uri = path.resolve().as_uri()
+    pipeline.set_state(Gst.State.PAUSED)
+    sample = pipeline.get_by_name("sink").emit("try-pull-preroll", 10 * Gst.SECOND)
+    pipeline.set_state(Gst.State.NULL)
+    if sample is None:
+        raise SystemExit(f"Cannot decode {path}")
+    height = sample.get_caps().get_structure(0).get_value("height")
+    return np.frombuffer(_contents(sample), np.uint8).reshape(height, -1, 4)[..., 1:]
+
+
+def run(frames: list[Samples], properties: str, video_format: str = "GRAY8",
+        repeats: int = 1) -> Run:
+    pipeline = Gst.parse_launch(
+        f"appsrc name=source caps={_caps(frames[0], video_format)} format=time"
+        f" ! bilateral name=filter {properties} ! appsink name=sink sync=false")
+    pipeline.set_state(Gst.State.PLAYING)
+    stats = []
+    for buffer in [Gst.Buffer.new_wrapped(pack(frame, video_format)) for frame in frames] * repeats:
+        pipeline.get_by_name("source").emit("push-buffer", buffer)
+        sample = pipeline.get_by_name("sink").emit("try-pull-sample", 60 * Gst.SECOND)
+        if sample is None:
+            raise SystemExit(f"No frame came out with {properties}")
+        stats.append(pipeline.get_by_name("filter").props.stats)
+    last_frame = _contents(sample)
+    pipeline.set_state(Gst.State.NULL)
+    return Run(last_frame, stats)
+
+
+def launch(frames: list[Samples], properties: str, count: int) -> tuple[float, float]:
+    """Frames a second and peak megabytes of a whole gst-launch process that reads NV12 files."""
+    with tempfile.TemporaryDirectory() as folder:
+        for i, frame in enumerate(frames):
+            Path(folder, str(i)).write_bytes(pack(frame, "NV12"))
+        start = time.perf_counter()
+        peak = 0
+        with subprocess.Popen(
+            ["gst-launch-1.0", "-q", "multifilesrc", f"location={folder}/%d", "loop=true",
+             f"num-buffers={count}", "!", _caps(frames[0], "NV12"), "!", "bilateral",
+             *properties.split(), "!", "fakesink"]
+        ) as process:
+            # The peak that wait() reports would include this process, from before the exec.
+            while process.poll() is None:
+                peak = _peak_kilobytes(process.pid) or peak
+                time.sleep(0.02)
+        if process.returncode != 0:
+            raise SystemExit(f"gst-launch-1.0 failed with {properties}")
+        return count / (time.perf_counter() - start), peak / 1024
+
+
+def cap_simd(name: str) -> None:
+    """For elements made from now on. The empty name lifts the cap."""
+    os.environ["GST_BILATERAL_SIMD"] = name
+
+
+def _peak_kilobytes(pid: int) -> int:
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return sum(int(line.split()[1]) for line in lines if line.startswith("VmHWM:"))
+
+
+def _caps(frame: Samples, video_format: str) -> str:
+    height, width = frame.shape[:2]
+    return f"video/x-raw,format={video_format},width={width},height={height},framerate=30/1"
+
+
+def _contents(sample: Any) -> bytes:
+    buffer = sample.get_buffer()
+    return bytes(buffer.extract_dup(0, buffer.get_size()))

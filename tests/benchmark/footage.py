@@ -1,0 +1,29 @@
+"""Frames to measure on: a camera panning over a photo, with sensor noise."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.uint8]
+
+
+def pan(photo: Samples, width: int, height: int, count: int, noise: float = 3) -> list[Samples]:
+    """Mirrors the photo, which has Y, U and V on its last axis, until it fills the frames."""
+    random = np.random.default_rng(1)
+    margin = ((0, height + 2 * count), (0, width + 4 * count), (0, 0))
+    world = np.pad(photo, margin, mode="symmetric")
+    frames = []
+    for i in range(count):
+        view = world[2 * i:2 * i + height, 4 * i:4 * i + width]
+        grain = noise * random.standard_normal(view.shape, dtype=np.float32)
+        frames.append((view + grain).round().clip(0, 255).astype(np.uint8))
+    return frames
+
+
+def pack(frame: Samples, video_format: str) -> bytes:
+    luma, chroma = frame[..., 0], frame[..., 1:]
+    if video_format == "GRAY8":
+        return luma.tobytes()
+    if video_format == "NV12":
+        return luma.tobytes() + chroma[::2, ::2].tobytes()
+    assert video_format == "YUY2"
+    return np.dstack([luma, chroma[:, ::2].reshape(luma.shape)]).tobytes()
