@@ -18,7 +18,7 @@ run_tests() {
   local dir=$1 slowdown=$2
   shift 2
   # Meson succeeds when the options select no test.
-  if [[ $(meson test -C "$dir" --no-rebuild --list "$@") == No\ *tests\ defined* ]]; then
+  if [[ $(meson test -C "$dir" --list "$@") == *No\ *tests\ defined* ]]; then
     echo "No tests match: $*" >&2
     return 1
   fi
