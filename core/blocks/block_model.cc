@@ -9,6 +9,10 @@ namespace {
 // Until a first frame has been timed, only the ratios between the sizes matter.
 constexpr PerStage kUnmeasured = {1e-10, 1e-10, 1e-10, 1e-10};
 
+// About half of a core's second-level cache, and what each doubling beyond it costs.
+constexpr double kCacheBytes = 600e3;
+constexpr double kSpillPerDoubling = 0.07;
+
 // Interruptions only ever add time, so a faster reading is trusted more than a slower one.
 constexpr double kTrustInFaster = 0.8;
 constexpr double kTrustInSlower = 0.1;
@@ -68,12 +72,14 @@ Size BlockModel::Clipped(Size block) const {
   return {std::min(block.width, plane_.width), std::min(block.height, plane_.height)};
 }
 
-void BlockModel::SetCandidate(size_t index, Size size) {
+void BlockModel::SetCandidate(size_t index, Size size, size_t bytes) {
   if (index == candidates_.size()) candidates_.emplace_back();
   Candidate& candidate = candidates_[index];
   if (candidate.size.width != size.width || candidate.size.height != size.height) {
     candidate = {size};
   }
+  candidate.spill =
+      1 + kSpillPerDoubling * std::max(std::log2(static_cast<double>(bytes) / kCacheBytes), 0.0);
 }
 
 const PerStage& BlockModel::Constants(int index) const {
@@ -103,7 +109,7 @@ double BlockModel::Predict(int index, const PlaneFilters& filters,
                        seconds(block.width, rest.height) * columns +
                        seconds(rest.width, rest.height);
   // At the end, the other threads wait for the last block.
-  return (fields * total + (threads - 1) * whole) / threads;
+  return candidates_[index].spill * (fields * total + (threads - 1) * whole) / threads;
 }
 
 BlockModel::Choice BlockModel::Choose(const PlaneFilters& filters, const PlaneReader& reader,
@@ -131,7 +137,7 @@ BlockModel::Choice BlockModel::Choose(const PlaneFilters& filters, const PlaneRe
 void BlockModel::Learn(const Choice& choice, const PerStage& work, const PerStage& seconds) {
   Candidate& used = candidates_[choice.candidate];
   for (int stage = 0; stage < kStageCount; ++stage) {
-    const double reading = work[stage] > 0 ? seconds[stage] / work[stage] : 0;
+    const double reading = work[stage] > 0 ? seconds[stage] / work[stage] / used.spill : 0;
     double& constant = used.seconds_per_work[stage];
     const double trust = reading < constant ? kTrustInFaster : kTrustInSlower;
     constant += (used.measured ? trust : 1) * (reading - constant);

@@ -20,19 +20,21 @@ class BlockModel {
 
   explicit BlockModel(SimdTarget target) : pyramid_(target) {}
 
-  // Lists the sizes for a plane of `size`, squares and 2:1 in turn, as long as fits(Size) holds.
+  // Lists the sizes for a plane of `size`, squares and 2:1 in turn, while bytes(Size) <= `limit`.
   // A `side` above 0 leaves only that square, or the largest that fits. Measured constants are
   // kept if the sizes are the same as before.
-  template <typename Fits>
-  void SetCandidates(const PlaneFilters& filters, Size size, int side, const Fits& fits) {
+  template <typename Bytes>
+  void SetCandidates(const PlaneFilters& filters, Size size, int side, size_t limit,
+                     const Bytes& bytes) {
+    const auto fits = [&](Size block) { return bytes(Clipped(block)) <= limit; };
     plane_ = filters.RoundedToGrain(size);
     Size block = side > 0 ? Clipped(filters.RoundedToGrain({side, side})) : SmallestBlock(filters);
-    while (!fits(Clipped(block)) && Shrink(filters, block)) {
+    while (!fits(block) && Shrink(filters, block)) {
     }
     size_t count = 0;
     do {
-      SetCandidate(count++, block);
-    } while (side == 0 && Grow(block) && fits(Clipped(block)));
+      SetCandidate(count++, block, bytes(Clipped(block)));
+    } while (side == 0 && Grow(block) && fits(block));
     candidates_.resize(count);
   }
 
@@ -49,6 +51,7 @@ class BlockModel {
   // Loop overheads and cache misses differ with the size, so each has constants of its own.
   struct Candidate {
     Size size;
+    double spill = 1;  // how much slower work is expected to be for not fitting in the cache
     bool measured = false;
     PerStage seconds_per_work{};
   };
@@ -57,7 +60,7 @@ class BlockModel {
   static bool Shrink(const PlaneFilters& filters, Size& block);
   bool Grow(Size& block) const;
   Size Clipped(Size block) const;
-  void SetCandidate(size_t index, Size size);
+  void SetCandidate(size_t index, Size size, size_t bytes);
   const PerStage& Constants(int index) const;
   double Predict(int index, const PlaneFilters& filters, const PerChannel<double>& components,
                  int fields, int threads) const;

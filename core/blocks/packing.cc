@@ -55,6 +55,8 @@ void PackEachSample(const Packing& packing, const Tiles& tiles, int x, int y, Si
 
 constexpr hn::Rebind<uint8_t, hn::ScalableTag<uint16_t>> kNarrow;
 constexpr int kVectorBytes = 2 * kWordLanes;
+constexpr int kCacheLine = 64;
+constexpr int kRowsAhead = 6;
 
 HWY_INLINE U16 LoadWords(const uint8_t* bytes, int vector) {
   return hn::BitCast(kU16, hn::LoadU(kU8, bytes + vector * kVectorBytes));
@@ -211,6 +213,12 @@ HWY_INLINE void VisitVectors(const Packing& packing, const RowsOf<Byte>& rows, i
   const RowsOf<Byte> plane = rows;
   for (int j = 0; j < size.height; ++j) {
     Byte* row = plane.data + Mirror(y + j, plane.count) * plane.stride + x * group_bytes;
+    // A block's rows are too short for the hardware to fetch ahead by itself.
+    const Byte* later = plane.data +
+                        std::clamp(y + j + kRowsAhead, 0, plane.count - 1) * plane.stride +
+                        x * group_bytes;
+    for (int i = 0; i < size.width * group_bytes; i += kCacheLine) hwy::Prefetch(later + i);
+    hwy::Prefetch(later + size.width * group_bytes - 1);
     for (int next = 0; next < size.width; next += kWordLanes) {
       const int group = std::min(next, last);
       uint16_t* where[kVectors];

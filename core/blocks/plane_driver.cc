@@ -33,9 +33,9 @@ void PlaneDriver::Configure(const Options& options) {
   filters_ = PlaneFilters(options.filters, reader_.Samples());
   tallies_.resize(options.threads);
   const int per_group = filters_.per_group[std::max(filters_.first, 0)];
-  model_.SetCandidates(
-      filters_, {reader_.Groups(), field_rows_}, DivideUp(options.block_side, per_group),
-      [this](Size block) { return ScratchBytes(block) <= options_.scratch_limit; });
+  model_.SetCandidates(filters_, {reader_.Groups(), field_rows_},
+                       DivideUp(options.block_side, per_group), options.scratch_limit,
+                       [this](Size block) { return ScratchBytes(block); });
   scratch_bytes_ = OnlyCopies() ? 0 : ScratchBytes(model_.LargestBlock());
 }
 

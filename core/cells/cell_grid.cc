@@ -2,19 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/arithmetic.h"
 #include "core/tune.h"
 
 namespace bilateral {
 namespace {
-
-int LargestUpTo(double limit, bool allow_threes) {
-  int size = 1;
-  while (2 * size <= limit && size < kLargestCell) size *= 2;
-  const bool three_fits = allow_threes && size > 1 && size < kLargestCell && 1.5 * size <= limit;
-  return three_fits ? size * 3 / 2 : size;
-}
 
 std::vector<double> GaussianTaps(double sigma, int radius) {
   std::vector<double> taps(radius + 1);
@@ -36,7 +30,7 @@ double Variance(const std::vector<double>& taps) {
 std::vector<double> CellGaussian(double sigma, int cell) {
   if (cell == 1) return GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma)));
   const double wanted = RemainingVariance(sigma, cell);
-  const int radius = static_cast<int>(std::ceil(3 * std::sqrt(wanted) - Tune("RTRIM", 0.6)));
+  const int radius = std::max(static_cast<int>(3 * std::sqrt(wanted)), 1);
   double width = std::sqrt(wanted);
   for (int round = 0; round < 6; ++round) {
     width *= std::sqrt(wanted / Variance(GaussianTaps(width, radius)));
@@ -73,23 +67,38 @@ double Steepness(const std::vector<double>& table) {
 
 }  // namespace
 
-Size CellOfAtMost(const SpatialKernel& kernel, double sigmas) {
-  if (kernel.shape == SpatialShape::kBox) return {1, 1};
-  // Beyond this many cells a side, smoothing would no longer take constant time.
-  constexpr double kMostCellsPerSigma = 8;
-  sigmas = std::max(sigmas, 2 / kMostCellsPerSigma);
-  return {LargestUpTo(sigmas * kernel.sigma_x, false), LargestUpTo(sigmas * kernel.sigma_y, true)};
-}
-
 Size AccurateCell(const ChannelSpec& spec) {
-  // A misplaced weight moves a pixel in proportion to the range sigma.
-  const double levels = spec.range.Spread() / spec.CountsPerLevel();
-  double sigmas = std::min(Tune("CMAX", 1.0), std::sqrt(Tune("CREF", 20) / std::min(levels, 80.0)));
-  sigmas *= spec.ByQuality(1.4, 1.0, 0.45);
-  if (spec.spatial.shape == SpatialShape::kCustom) {
-    sigmas = std::min(sigmas / 2, 0.0625 / Steepness(spec.spatial.table));
+  const SpatialKernel& kernel = spec.spatial;
+  if (kernel.shape == SpatialShape::kBox) return {1, 1};
+  // Measured on photos: the squared error grows as the range sigma, times the mean of the fourth
+  // powers of a cell's sides in spatial sigmas.
+  const double levels = std::min(spec.range.Spread() / spec.CountsPerLevel(), 100.0);
+  // Wide windows leave more pixels alone in their range, and there smaller cells cost little.
+  const double caution =
+      std::sqrt(std::clamp(std::min(kernel.sigma_x, kernel.sigma_y) / 8, 1.0, 4.0));
+  const double budget = spec.ByQuality(Tune("CF", 130), Tune("CREF", 28), 2.0) / levels / caution;
+  double longest = spec.ByQuality(1.5, 1.34, 0.75);  // beyond it, too few cells sample the kernel
+  if (kernel.shape == SpatialShape::kCustom) {
+    // With cells under a quarter of a sigma, smoothing would no longer take constant time.
+    longest = std::clamp(0.0625 / Steepness(kernel.table), 0.25, longest / 2.5);
   }
-  return CellOfAtMost(spec.spatial, sigmas);
+  const auto error = [longest](int side, double sigma) {
+    if (side == 1) return 0.0;
+    return side <= longest * sigma ? std::pow(side / sigma, 4) / 2 : HUGE_VAL;
+  };
+  Size best = {1, 1};
+  for (int width = 1; width <= kLargestCell; width *= 2) {
+    for (const int height : {1, 2, 3, 4, 6, 8, 12, 16, 24, kLargestCell}) {
+      const Size cell = {width, height};
+      if (error(width, kernel.sigma_x) + error(height, kernel.sigma_y) > budget) continue;
+      // A side of one pixel rules out the fastest kernels.
+      const auto rank = [](Size size) {
+        return std::pair(std::min({size.width, size.height, 2}), size.Area());
+      };
+      if (rank(cell) >= rank(best)) best = cell;
+    }
+  }
+  return best;
 }
 
 double RemainingVariance(double sigma, int cell) {

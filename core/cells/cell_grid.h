@@ -47,9 +47,6 @@ inline double NodeFraction(int offset, int cell) {
   return (offset + (cell % 2 == 0 ? 0.5 : 0.0)) / cell;
 }
 
-// The largest cells, at most `sigmas` spatial sigmas wide, that the kernels support.
-Size CellOfAtMost(const SpatialKernel& kernel, double sigmas);
-
 // The largest cells that keep the accuracy of spec.quality. One pixel for a box kernel.
 Size AccurateCell(const ChannelSpec& spec);
 

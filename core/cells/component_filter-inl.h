@@ -3,9 +3,10 @@
 //
 // A method is an `Expansion` class with:
 //   Lattice lattice;
-//   void Expand(Span units, F32 value, F32 valid, const Components& sums) const;
+//   void Expand(Span units, const R& value, const R& valid, const Components& sums) const;
 //   void Mix(Span units, const Components& planes, size_t count) const;
-//   void Recombine(Span units, F32 value, const Smoothed& smoothed, F32& pull, F32& weight) const;
+//   void Recombine(Span units, const R& value, const Smoothed<R>&, R& pull, R& weight) const;
+// R is any Rows.
 // A pixel becomes value + pull / weight. A unit that is out of a pixel's range must add exactly 0,
 // and units must be added one by one, so that skipping some changes nothing.
 #if defined(BILATERAL_CORE_CELLS_COMPONENT_FILTER_INL_H_) == defined(HWY_TARGET_TOGGLE)
@@ -18,6 +19,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <type_traits>
 #include <utility>
 
 #include "core/blocks/block_filter.h"
@@ -25,6 +27,7 @@
 #include "core/cells/cell_sums-inl.h"
 #include "core/cells/lattice.h"
 #include "core/cells/smoother.h"
+#include "core/simd/rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
@@ -35,20 +38,22 @@ struct Components {
   size_t stride;
 
   HWY_INLINE float* operator[](int component) const { return first + component * stride; }
-  HWY_INLINE void Add(int component, F32 values) const {
-    hn::Store(hn::Add(hn::Load(kF32, (*this)[component]), values), kF32, (*this)[component]);
+
+  template <typename R>
+  HWY_INLINE void Add(int component, const R& values) const {
+    hn::Store(hn::Add(hn::Load(kF32, (*this)[component]), values.Sum()), kF32, (*this)[component]);
   }
 };
 
-// The smoothed components at one vector of pixels.
+// The smoothed components at some rows of pixels.
+template <typename R>
 struct Smoothed {
   const float* values_and_slopes;
-  float fraction;
+  R fractions;
 
-  HWY_INLINE F32 operator[](int component) const {
+  HWY_INLINE R operator[](int component) const {
     const float* value = values_and_slopes + 2 * kFloatLanes * component;
-    return hn::MulAdd(hn::Load(kF32, value + kFloatLanes), hn::Set(kF32, fraction),
-                      hn::Load(kF32, value));
+    return MulAdd(fractions, hn::Load(kF32, value + kFloatLanes), hn::Load(kF32, value));
   }
 };
 
@@ -69,9 +74,11 @@ class ComponentFilter : public BlockFilter {
         invalid_value_(spec.invalid_value) {
     traits_ = ComponentTraits(method, grid_, expansion_.lattice);
     for (int x = 0; x < std::max(grid_.cell.width, kFloatLanes); ++x) {
-      fractions_.push_back(
-          static_cast<float>(NodeFraction(x % grid_.cell.width, grid_.cell.width)));
+      across_.push_back(static_cast<float>(NodeFraction(x % grid_.cell.width, grid_.cell.width)));
       node_of_lane_.push_back(x / grid_.cell.width);
+    }
+    for (int y = 0; y < grid_.cell.height; ++y) {
+      down_.push_back(static_cast<float>(NodeFraction(y, grid_.cell.height)));
     }
   }
 
@@ -107,14 +114,15 @@ class ComponentFilter : public BlockFilter {
 
     for (int next = needed.low; next <= needed.high;) {
       const Span units = {next, std::min(next + lattice.batch - 1, needed.high)};
-      Expand(in, units, work);
+      WithRowsAtOnce([&](auto rows) HWY_ATTR { Expand<decltype(rows)::value>(in, units, work); });
       expansion_.Mix(units, work.planes, cells.Area());
       log.Lap(kExpandStage);
       const int count = units.Count() * lattice.components_per_unit;
       for (int i = 0; i < count; ++i) smoother_->Run(work.planes[i], cells, work.temp);
       log.components += count;
       log.Lap(kSmoothStage);
-      Recombine(in, units, work);
+      WithRowsAtOnce([&](auto rows)
+                         HWY_ATTR { Recombine<decltype(rows)::value>(in, units, work); });
       next = units.high + 1;
       // Skips units that no pixel needs, as between the objects of a depth map.
       const int lowest = lattice.ValuesWithin(lattice.serve, {next, next}).low;
@@ -129,8 +137,11 @@ class ComponentFilter : public BlockFilter {
   }
 
  private:
+  // The pixels across that are expanded before their columns are summed: few, to stay in the cache.
+  static constexpr int kStrip = std::max(8 * kFloatLanes, kLargestCell);
+
   struct Workspace {
-    Components rows;    // column sums of one row of cells
+    Components rows;    // column sums of one strip of cells
     Components planes;  // cells
     float* temp;
     float* column;  // what a Smoothed reads
@@ -141,7 +152,7 @@ class ComponentFilter : public BlockFilter {
   Workspace Carve(Size block, Arena& arena) const {
     const Size cells = grid_.Cells(block);
     const size_t count = expansion_.lattice.Expanded(expansion_.lattice.batch);
-    const size_t row = PaddedPlane(static_cast<size_t>(cells.width) * grid_.cell.width);
+    const size_t row = kStrip + kFloatLanes;
     const size_t plane = PaddedPlane(cells.Area());
     return {{arena.Take<float>(count * row), row},
             {arena.Take<float>(count * plane), plane},
@@ -151,34 +162,56 @@ class ComponentFilter : public BlockFilter {
             arena.Take<float>(block.Area())};
   }
 
-  static HWY_INLINE bool AnyWithin(F32 values, F32 low, F32 high) {
-    return !hn::AllFalse(kF32, hn::Eq(hn::Min(hn::Max(values, low), high), values));
+  // Calls use() with the number of rows to take together, as a constant.
+  template <typename Use>
+  HWY_INLINE void WithRowsAtOnce(const Use& use) const {
+    if (grid_.cell.height % 3 == 0) return use(std::integral_constant<int, 3>());
+    if (grid_.cell.height % 2 == 0) return use(std::integral_constant<int, 2>());
+    use(std::integral_constant<int, 1>());
   }
 
-  void Expand(const Tile& in, Span units, const Workspace& work) const {
+  template <typename R>
+  static HWY_INLINE R LoadRows(const uint16_t* samples, ptrdiff_t stride) {
+    return R::Of([&](int y) HWY_ATTR { return LoadAsFloats(samples + y * stride); });
+  }
+
+  template <typename R>
+  static HWY_INLINE bool AnyWithin(const R& values, F32 low, F32 high) {
+    const R outside = values.Map(
+        [&](F32 value) HWY_ATTR { return hn::Max(hn::Sub(low, value), hn::Sub(value, high)); });
+    return !hn::AllFalse(kF32, hn::Le(outside.Min(), hn::Zero(kF32)));
+  }
+
+  template <int kRows>
+  void Expand(const Tile& in, Span units, const Workspace work) const {
     const Lattice& lattice = expansion_.lattice;
     const Span gathered = lattice.ValuesWithin(lattice.gather, units);
     const F32 low = Floats(gathered.low);
     const F32 high = Floats(gathered.high);
-    const F32 invalid = Floats(invalid_value_);
+    const auto validity = [invalid = Floats(invalid_value_)](F32 value) HWY_ATTR {
+      return hn::IfThenZeroElse(hn::Eq(value, invalid), Floats(1));
+    };
     const Tile pixels = grid_.Covered(in);
-    const Size cells = grid_.Cells(in.size);
+    const Size cell = grid_.cell;
     const int count = lattice.Expanded(units.Count());
-    for (int row = 0; row < cells.height; ++row) {
-      for (int x = 0; x < pixels.size.width; x += kFloatLanes) {
-        const Components sums = {work.rows.first + x, work.rows.stride};
-        for (int i = 0; i < count; ++i) hn::Store(hn::Zero(kF32), kF32, sums[i]);
-        const uint16_t* samples = pixels.Row(row * grid_.cell.height) + x;
-        for (int y = grid_.cell.height; y > 0; --y, samples += pixels.stride) {
-          const F32 value = LoadAsFloats(samples);
-          if (!AnyWithin(value, low, high)) continue;
-          expansion_.Expand(units, value, hn::IfThenZeroElse(hn::Eq(value, invalid), Floats(1)),
-                            sums);
+    ptrdiff_t cells_done = 0;
+    for (int top = 0; top < pixels.size.height; top += cell.height) {
+      for (int left = 0; left < pixels.size.width; left += kStrip) {
+        const int width = std::min(kStrip, pixels.size.width - left);
+        for (int x = 0; x < width; x += kFloatLanes) {
+          const Components sums = {work.rows.first + x, work.rows.stride};
+          for (int i = 0; i < count; ++i) hn::Store(hn::Zero(kF32), kF32, sums[i]);
+          for (int y = top; y < top + cell.height; y += kRows) {
+            const auto value = LoadRows<Rows<kRows>>(pixels.Row(y) + left + x, pixels.stride);
+            if (AnyWithin(value, low, high))
+              expansion_.Expand(units, value, value.Map(validity), sums);
+          }
         }
-      }
-      for (int i = 0; i < count; ++i) {
-        SumRuns(work.rows[i], grid_.cell.width, cells.width,
-                work.planes[i] + static_cast<ptrdiff_t>(row) * cells.width);
+        const int cells = width / cell.width;
+        for (int i = 0; i < count; ++i) {
+          SumRuns(work.rows[i], cell.width, cells, work.planes[i] + cells_done);
+        }
+        cells_done += cells;
       }
     }
   }
@@ -187,7 +220,7 @@ class ComponentFilter : public BlockFilter {
   HWY_INLINE void Interpolate(const Workspace& work, int count, ptrdiff_t row_start, int row_stride,
                               int x) const {
     const auto lanes = hn::SetTableIndices(kF32, node_of_lane_.data());
-    const F32 fraction = hn::LoadU(kF32, &fractions_[x & (fractions_.size() - 1)]);
+    const F32 fraction = hn::LoadU(kF32, &across_[x & (across_.size() - 1)]);
     const bool across = grid_.cell.width > 1;
     const bool down = grid_.cell.height > 1;
     const auto along_row = [&](const float* nodes) HWY_ATTR {
@@ -207,7 +240,9 @@ class ComponentFilter : public BlockFilter {
     }
   }
 
-  void Recombine(const Tile& in, Span units, const Workspace& work) const {
+  template <int kRows>
+  void Recombine(const Tile in, Span units, const Workspace work) const {
+    using R = Rows<kRows>;
     const Lattice& lattice = expansion_.lattice;
     const Span served = lattice.ValuesWithin(lattice.serve, units);
     const F32 low = Floats(served.low);
@@ -215,24 +250,27 @@ class ComponentFilter : public BlockFilter {
     const int count = units.Count() * lattice.components_per_unit;
     const int cells_across = grid_.Cells(in.size).width;
     const int rows = grid_.cell.height;
-    const auto first_fraction = static_cast<float>(NodeFraction(0, rows));
-    const float per_row = 1.0F / static_cast<float>(rows);
+    const ptrdiff_t width = in.size.width;
     ptrdiff_t row_start = 0;
     for (int top = 0; top < in.size.height; top += rows, row_start += cells_across) {
-      for (int x = 0; x < in.size.width; x += kFloatLanes) {
+      for (int x = 0; x < width; x += kFloatLanes) {
         bool interpolated = false;
-        for (int y = 0; y < rows; ++y) {
-          const F32 value = LoadAsFloats(in.Row(top + y) + x);
+        for (int y = 0; y < rows; y += kRows) {
+          const R value = LoadRows<R>(in.Row(top + y) + x, in.stride);
           if (!AnyWithin(value, low, high)) continue;
           if (!interpolated) Interpolate(work, count, row_start, cells_across, x);
           interpolated = true;
-          const size_t at = static_cast<size_t>(top + y) * in.size.width + x;
-          F32 pull = hn::Load(kF32, work.pull + at);
-          F32 weight = hn::Load(kF32, work.weight + at);
-          const Smoothed smoothed = {work.column, first_fraction + static_cast<float>(y) * per_row};
-          expansion_.Recombine(units, value, smoothed, pull, weight);
-          hn::Store(pull, kF32, work.pull + at);
-          hn::Store(weight, kF32, work.weight + at);
+          float* pulls = work.pull + (top + y) * width + x;
+          float* weights = work.weight + (top + y) * width + x;
+          R pull = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, pulls + i * width); });
+          R weight = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, weights + i * width); });
+          const R fractions = R::Of([&](int i) HWY_ATTR { return hn::Set(kF32, down_[y + i]); });
+          expansion_.Recombine(units, value, Smoothed<R>{work.column, fractions}, pull, weight);
+#pragma GCC unroll 4
+          for (int i = 0; i < kRows; ++i) {
+            hn::Store(pull.vectors[i], kF32, pulls + i * width);
+            hn::Store(weight.vectors[i], kF32, weights + i * width);
+          }
         }
       }
     }
@@ -257,7 +295,8 @@ class ComponentFilter : public BlockFilter {
   Expansion expansion_;
   int peak_;
   int invalid_value_;
-  std::vector<float> fractions_;
+  std::vector<float> across_;  // NodeFraction() of each pixel in a cell, or in a vector
+  std::vector<float> down_;
   std::vector<int32_t> node_of_lane_;
 };
 

@@ -23,7 +23,7 @@ Lattice EvenLattice(double step, int peak, const CellGrid& grid) {
   lattice.step = step;
   lattice.units = static_cast<int>(std::ceil(peak / step)) + 1;
   // Larger batches pass over the pixels less often, but their planes must stay in the cache.
-  const int wanted = lattice.units > 1000 ? 32 : 8;
+  const int wanted = lattice.units > 1000 ? 32 : 16;
   lattice.batch = std::min({wanted, 2 * static_cast<int>(grid.cell.Area()), lattice.units});
   return lattice;
 }

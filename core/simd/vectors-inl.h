@@ -74,11 +74,6 @@ HWY_INLINE F32 PowerOfTwo(F32 exponent) {
   return hn::BitCast(kF32, hn::Add(hn::BitCast(kI32, power), scale));
 }
 
-// 1 at an offset of 0, falling to 0 at plus and minus 1.
-HWY_INLINE F32 Tent(F32 offset) {
-  return hn::Max(hn::Sub(Floats(1), hn::Abs(offset)), hn::Zero(kF32));
-}
-
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -34,35 +34,36 @@ class PowerExpansion : public NoMixing {
     }
   }
 
-  HWY_INLINE void Expand(Span units, F32 value, F32 valid, const Components& sums) const {
-    const F32 distance = FromCentre(units.low, value);
-    const F32 q = hn::Mul(distance, Floats(1 / sigma_));
-    F32 power = hn::IfThenElseZero(hn::Lt(hn::Abs(distance), Floats(lattice.gather)),
-                                   hn::Mul(gaussian_(distance), valid));
+  template <typename R>
+  HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
+    const R distance = value - Centre(units.low);
+    const R q = distance * Floats(1 / sigma_);
+    R power = IfNearer(distance, Floats(lattice.gather), distance.Map(gaussian_) * valid);
     int n = 0;
     for (const Term& term : terms_) {
       sums.Add(n++, power);
-      power = hn::Mul(power, hn::Mul(q, hn::Set(kF32, term.to_next_power)));
+      power = power * (q * hn::Set(kF32, term.to_next_power));
     }
     sums.Add(n, power);
   }
 
-  HWY_INLINE void Recombine(Span units, F32 value, const Smoothed& smoothed, F32& pull,
-                            F32& weight) const {
-    const F32 distance = FromCentre(units.low, value);
-    const F32 p = hn::Mul(distance, Floats(1 / sigma_));
-    F32 total = hn::Zero(kF32);
-    F32 moment = hn::Zero(kF32);
-    F32 higher = smoothed[static_cast<int>(terms_.size())];
+  template <typename R>
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
+                            R& weight) const {
+    const R distance = value - Centre(units.low);
+    const R p = distance * Floats(1 / sigma_);
+    R total = R::All(hn::Zero(kF32));
+    R moment = total;
+    R higher = smoothed[static_cast<int>(terms_.size())];
     for (int n = static_cast<int>(terms_.size()) - 1; n >= 0; --n) {
-      const F32 power = smoothed[n];
-      total = hn::MulAdd(total, p, hn::Mul(power, hn::Set(kF32, terms_[n].in_weight)));
-      moment = hn::MulAdd(moment, p, hn::Mul(higher, hn::Set(kF32, terms_[n].in_moment)));
+      const R power = smoothed[n];
+      total = MulAdd(total, p, power * hn::Set(kF32, terms_[n].in_weight));
+      moment = MulAdd(moment, p, higher * hn::Set(kF32, terms_[n].in_moment));
       higher = power;
     }
-    const auto inside = hn::Lt(hn::Abs(distance), Floats(lattice.serve));
-    pull = hn::IfThenElse(inside, hn::Mul(hn::NegMulAdd(p, total, moment), Floats(sigma_)), pull);
-    weight = hn::IfThenElse(inside, total, weight);
+    const F32 serve = Floats(lattice.serve);
+    pull = pull + IfNearer(distance, serve, NegMulAdd(p, total, moment) * Floats(sigma_));
+    weight = weight + IfNearer(distance, serve, total);
   }
 
   Lattice lattice;
@@ -74,9 +75,7 @@ class PowerExpansion : public NoMixing {
     float in_moment;
   };
 
-  HWY_INLINE F32 FromCentre(int window, F32 value) const {
-    return hn::Sub(value, Floats(lattice.origin + window * lattice.step));
-  }
+  HWY_INLINE F32 Centre(int window) const { return Floats(lattice.origin + window * lattice.step); }
 
   GaussianWeight gaussian_;
   double sigma_;

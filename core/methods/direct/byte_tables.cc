@@ -60,7 +60,7 @@ std::optional<GuideScale> ChooseGuideScale(const ChannelSpec& spec, int least_ch
   if (spec.depth > kDeepest || spec.invalid_value >= 0) return std::nullopt;
   const bool deep = spec.depth > 8;
   // Rounding a guide moves a pixel on an edge by up to 0.4 units.
-  double coarsest = std::min(spec.CountsPerLevel() * spec.ByQuality(8.3, Tune("UNIT", 3.3), 1.0),
+  double coarsest = std::min(spec.CountsPerLevel() * spec.ByQuality(8.3, 4.2, 1.0),
                              spec.range.sigma / spec.ByQuality(2.5, deep ? 6.0 : 4.5, 12.0));
   if (spec.range.shape == RangeShape::kCustom) coarsest = 1;
   for (int chunks = least_chunks; chunks <= kMostChunks; ++chunks) {

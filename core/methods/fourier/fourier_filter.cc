@@ -14,20 +14,22 @@ HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 namespace {
 
+template <typename R>
 struct Phasor {
-  static HWY_INLINE Phasor OfTurns(F32 turns) {
-    const F32 angle = hn::Mul(hn::Sub(turns, hn::Round(turns)), Floats(2 * kPi));
-    return {hn::Cos(kF32, angle), hn::Sin(kF32, angle)};
+  static HWY_INLINE Phasor OfTurns(const R& turns) {
+    const R nearest = turns.Map([](F32 turn) HWY_ATTR { return hn::Round(turn); });
+    const R angle = (turns - nearest) * Floats(2 * kPi);
+    return {angle.Map([](F32 radians) HWY_ATTR { return hn::Cos(kF32, radians); }),
+            angle.Map([](F32 radians) HWY_ATTR { return hn::Sin(kF32, radians); })};
   }
 
-  HWY_INLINE void Rotate(const Phasor& by) {
-    const F32 rotated = hn::NegMulAdd(sine, by.sine, hn::Mul(cosine, by.cosine));
-    sine = hn::MulAdd(cosine, by.sine, hn::Mul(sine, by.cosine));
-    cosine = rotated;
+  HWY_INLINE Phasor Times(const Phasor& other) const {
+    return {NegMulAdd(sine, other.sine, cosine * other.cosine),
+            MulAdd(cosine, other.sine, sine * other.cosine)};
   }
 
-  F32 cosine;
-  F32 sine;
+  R cosine;
+  R sine;
 };
 
 // For each term, the real and imaginary parts of the paper's G and F.
@@ -39,52 +41,57 @@ class CosineExpansion : public NoMixing {
         middle_(peak / 2.0) {
     lattice.units = static_cast<int>(coefficients_.size());
     lattice.components_per_unit = 4;
-    const int most = grid.cell.Area() > 1 ? 12 : 4;
+    const int most = grid.cell.Area() > 1 ? 16 : 4;
     lattice.batch = DivideUp(lattice.units, DivideUp(lattice.units, most));
     lattice.cost = 5;
   }
 
-  HWY_INLINE void Expand(Span units, F32 value, F32 valid, const Components& sums) const {
-    const F32 centred = Centred(value);
-    VisitTerms(units, value, valid, [&](int i, const Phasor& term) HWY_ATTR {
-      sums.Add(4 * i, term.cosine);
-      sums.Add(4 * i + 1, term.sine);
-      sums.Add(4 * i + 2, hn::Mul(term.cosine, centred));
-      sums.Add(4 * i + 3, hn::Mul(term.sine, centred));
-    });
+  template <typename R>
+  HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
+    const R centred = Centred(value);
+    auto [term, base] = Start(units, value, valid);
+    for (int i = 0; i < 4 * units.Count(); i += 4, term = term.Times(base)) {
+      sums.Add(i, term.cosine);
+      sums.Add(i + 1, term.sine);
+      sums.Add(i + 2, term.cosine * centred);
+      sums.Add(i + 3, term.sine * centred);
+    }
   }
 
-  HWY_INLINE void Recombine(Span units, F32 value, const Smoothed& smoothed, F32& pull,
-                            F32& weight) const {
-    F32 total = hn::Zero(kF32);
-    F32 moment = hn::Zero(kF32);
-    VisitTerms(units, value, Floats(1), [&](int i, const Phasor& term) HWY_ATTR {
-      const F32 coefficient = hn::Set(kF32, coefficients_[units.low + i]);
-      const auto real_part = [&](int first) HWY_ATTR {
-        return hn::MulAdd(term.cosine, smoothed[first], hn::Mul(term.sine, smoothed[first + 1]));
-      };
-      total = hn::MulAdd(coefficient, real_part(4 * i), total);
-      moment = hn::MulAdd(coefficient, real_part(4 * i + 2), moment);
-    });
-    pull = hn::MulAdd(hn::NegMulAdd(Centred(value), total, moment), Floats(middle_), pull);
-    weight = hn::Add(weight, total);
+  template <typename R>
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
+                            R& weight) const {
+    R total = R::All(hn::Zero(kF32));
+    R moment = total;
+    auto [term, base] = Start(units, value, R::All(Floats(1)));
+    for (int i = 0; i < 4 * units.Count(); i += 4, term = term.Times(base)) {
+      const F32 coefficient = hn::Set(kF32, coefficients_[units.low + i / 4]);
+      total =
+          MulAdd(MulAdd(term.cosine, smoothed[i], term.sine * smoothed[i + 1]), coefficient, total);
+      moment = MulAdd(MulAdd(term.cosine, smoothed[i + 2], term.sine * smoothed[i + 3]),
+                      coefficient, moment);
+    }
+    pull = MulAdd(NegMulAdd(Centred(value), total, moment), Floats(middle_), pull);
+    weight = weight + total;
   }
 
   Lattice lattice;
 
  private:
-  HWY_INLINE F32 Centred(F32 value) const {
-    return hn::MulSub(value, Floats(1 / middle_), Floats(1));
+  template <typename R>
+  HWY_INLINE R Centred(const R& value) const {
+    return MulAdd(value, Floats(1 / middle_), Floats(-1));
   }
 
-  template <typename Visit>
-  HWY_INLINE void VisitTerms(Span units, F32 value, F32 length, const Visit& visit) const {
-    const Phasor base = Phasor::OfTurns(hn::Mul(value, Floats(turns_per_count_)));
-    Phasor term = {length, hn::Zero(kF32)};
+  // The first of the terms, of `length`, and the factor from each term to the next.
+  template <typename R>
+  HWY_INLINE std::pair<Phasor<R>, Phasor<R>> Start(Span units, const R& value,
+                                                   const R& length) const {
+    Phasor<R> first = {length, R::All(hn::Zero(kF32))};
     if (units.low > 0) {
-      term.Rotate(Phasor::OfTurns(hn::Mul(value, Floats(turns_per_count_ * units.low))));
+      first = first.Times(Phasor<R>::OfTurns(value * Floats(turns_per_count_ * units.low)));
     }
-    for (int i = 0; i < units.Count(); ++i, term.Rotate(base)) visit(i, term);
+    return {first, Phasor<R>::OfTurns(value * Floats(turns_per_count_))};
   }
 
   std::vector<float> coefficients_;

@@ -24,32 +24,33 @@ class LevelExpansion : public NoMixing {
     lattice.cost = 8;
   }
 
-  HWY_INLINE void Expand(Span units, F32 value, F32 valid, const Components& sums) const {
+  template <typename R>
+  HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
     const F32 gather = Floats(lattice.gather);
     const F32 per_gather = Floats(1 / lattice.gather);
     const F32 step = Floats(lattice.step);
-    F32 distance = hn::Sub(value, Floats(units.low * lattice.step));
-    for (int i = 0; i < units.Count(); ++i, distance = hn::Sub(distance, step)) {
-      const F32 weight =
-          hn::IfThenElseZero(hn::Lt(hn::Abs(distance), gather), hn::Mul(weight_(distance), valid));
+    R distance = value - Floats(units.low * lattice.step);
+    for (int i = 0; i < units.Count(); ++i, distance = distance - step) {
+      const R weight = IfNearer(distance, gather, distance.Map(weight_) * valid);
       sums.Add(2 * i, weight);
-      sums.Add(2 * i + 1, hn::Mul(weight, hn::Mul(distance, per_gather)));
+      sums.Add(2 * i + 1, weight * (distance * per_gather));
     }
   }
 
-  HWY_INLINE void Recombine(Span units, F32 value, const Smoothed& smoothed, F32& pull,
-                            F32& weight) const {
+  template <typename R>
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
+                            R& weight) const {
     const F32 gather = Floats(lattice.gather);
     const F32 step = Floats(lattice.step);
-    F32 distance = hn::Sub(value, Floats(units.low * lattice.step));
-    for (int i = 0; i < units.Count(); ++i, distance = hn::Sub(distance, step)) {
-      const F32 share = hn::Sub(step, hn::Abs(distance));
-      const F32 total = smoothed[2 * i];
-      const auto used = hn::Gt(hn::Min(share, total), hn::Zero(kF32));
-      if (hn::AllFalse(kF32, used)) continue;
-      const F32 shift = hn::MulSub(hn::Div(smoothed[2 * i + 1], total), gather, distance);
-      pull = hn::Add(pull, hn::IfThenElseZero(used, hn::Mul(share, shift)));
-      weight = hn::Add(weight, hn::IfThenElseZero(used, share));
+    const F32 per_step = Floats(1 / lattice.step);
+    const auto positive = [](F32 total) HWY_ATTR { return hn::Max(total, Floats(1e-20)); };
+    R distance = value - Floats(units.low * lattice.step);
+    for (int i = 0; i < units.Count(); ++i, distance = distance - step) {
+      const R share = IfNearer(distance, step, Tent(distance * per_step));
+      if (hn::AllTrue(kF32, hn::Eq(share.Max(), hn::Zero(kF32)))) continue;
+      const R mean = smoothed[2 * i + 1] / smoothed[2 * i].Map(positive);
+      pull = MulAdd(share, mean * gather - distance, pull);
+      weight = weight + share;
     }
   }
 

@@ -1,7 +1,5 @@
 #include "core/methods/moving_sum/moving_sum.h"
 
-#include "core/tune.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/moving_sum/moving_sum.cc"
 #include <hwy/foreach_target.h>
@@ -43,13 +41,17 @@ class SliceExpansion {
         kLargestRunningSum / std::pow(length_, kPasses) / static_cast<double>(grid.cell.Area());
   }
 
-  HWY_INLINE void Expand(Span units, F32 value, F32 valid, const Components& sums) const {
-    const F32 centred = Centred(value);
-    const Span widened = {units.low - lattice.margin_units, units.high + lattice.margin_units};
-    VisitSlices(widened, value, [&](int i, F32 share) HWY_ATTR {
-      sums.Add(2 * i, hn::Mul(share, valid));
-      sums.Add(2 * i + 1, hn::Mul(share, hn::Mul(valid, centred)));
-    });
+  template <typename R>
+  HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
+    const R centred = Centred(value) * valid;
+    const R position = value * Floats(1 / lattice.step);
+    const int first = units.low - lattice.margin_units;
+    const Span slices = Touched(position, {first, units.high + lattice.margin_units});
+    for (int k = slices.low; k <= slices.high; ++k) {
+      const R share = Tent(position - Floats(k));
+      sums.Add(2 * (k - first), share * valid);
+      sums.Add(2 * (k - first) + 1, share * centred);
+    }
   }
 
   // The moving sums along intensity.
@@ -72,16 +74,20 @@ class SliceExpansion {
     }
   }
 
-  HWY_INLINE void Recombine(Span units, F32 value, const Smoothed& smoothed, F32& pull,
-                            F32& weight) const {
-    const F32 centred = Centred(value);
+  template <typename R>
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
+                            R& weight) const {
+    const R centred = Centred(value);
+    const R position = value * Floats(1 / lattice.step);
     const F32 middle = Floats(middle_);
-    VisitSlices(units, value, [&](int i, F32 share) HWY_ATTR {
-      const F32 count = smoothed[2 * i];
-      const F32 moment = hn::NegMulAdd(centred, count, smoothed[2 * i + 1]);
-      pull = hn::MulAdd(hn::Mul(share, middle), moment, pull);
-      weight = hn::MulAdd(share, count, weight);
-    });
+    const Span slices = Touched(position, units);
+    for (int k = slices.low; k <= slices.high; ++k) {
+      const R share = Tent(position - Floats(k));
+      const R count = smoothed[2 * (k - units.low)];
+      const R moment = NegMulAdd(centred, count, smoothed[2 * (k - units.low) + 1]);
+      pull = MulAdd(share * middle, moment, pull);
+      weight = MulAdd(share, count, weight);
+    }
   }
 
   Lattice lattice;
@@ -90,19 +96,17 @@ class SliceExpansion {
   static constexpr int kLargestBatch = 24;
   static constexpr int kLongestSum = 5;
 
-  HWY_INLINE F32 Centred(F32 value) const {
-    return hn::MulSub(value, Floats(1 / middle_), Floats(1));
+  template <typename R>
+  HWY_INLINE R Centred(const R& value) const {
+    return MulAdd(value, Floats(1 / middle_), Floats(-1));
   }
 
-  // Calls visit(index, share) for the slices that any lane has a share in.
-  template <typename Visit>
-  HWY_INLINE void VisitSlices(Span slices, F32 value, const Visit& visit) const {
-    const F32 position = hn::Mul(value, Floats(1 / lattice.step));
-    const int first = static_cast<int>(hn::GetLane(hn::MinOfLanes(kF32, position)));
-    const int last = static_cast<int>(hn::GetLane(hn::MaxOfLanes(kF32, position))) + 1;
-    for (int k = std::max(first, slices.low); k <= std::min(last, slices.high); ++k) {
-      visit(k - slices.low, Tent(hn::Sub(position, Floats(k))));
-    }
+  // Those of `slices` that any lane has a share in.
+  template <typename R>
+  static HWY_INLINE Span Touched(const R& position, Span slices) {
+    const int first = static_cast<int>(hn::GetLane(hn::MinOfLanes(kF32, position.Min())));
+    const int last = static_cast<int>(hn::GetLane(hn::MaxOfLanes(kF32, position.Max()))) + 1;
+    return {std::max(first, slices.low), std::min(last, slices.high)};
   }
 
   // Returns the number of whole sums.

@@ -27,29 +27,29 @@ class BinExpansion : public NoMixing {
     lattice.cost = 7;
   }
 
-  HWY_INLINE void Expand(Span units, F32 value, F32 valid, const Components& sums) const {
-    const F32 per_step = Floats(1 / lattice.step);
-    const F32 position = hn::Mul(value, per_step);
+  template <typename R>
+  HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
+    const R position = value * Floats(1 / lattice.step);
     F32 bin = Floats(units.low);
     for (int i = 0; i < units.Count(); ++i, bin = hn::Add(bin, Floats(1))) {
-      const F32 offset = hn::Sub(position, bin);
-      const F32 share = hn::Mul(Tent(offset), valid);
+      const R offset = position - bin;
+      const R share = Tent(offset) * valid;
       sums.Add(2 * i, share);
-      sums.Add(2 * i + 1, hn::Mul(share, offset));
+      sums.Add(2 * i + 1, share * offset);
     }
   }
 
-  HWY_INLINE void Recombine(Span units, F32 value, const Smoothed& smoothed, F32& pull,
-                            F32& weight) const {
+  template <typename R>
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
+                            R& weight) const {
     const F32 step = Floats(lattice.step);
     const F32 serve = Floats(lattice.serve);
-    F32 distance = hn::Sub(Floats(units.low * lattice.step), value);
-    for (int i = 0; i < units.Count(); ++i, distance = hn::Add(distance, step)) {
-      const F32 range = hn::IfThenElseZero(hn::Lt(hn::Abs(distance), serve), weight_(distance));
-      const F32 count = smoothed[2 * i];
-      const F32 moment = hn::MulAdd(count, distance, hn::Mul(smoothed[2 * i + 1], step));
-      pull = hn::MulAdd(range, moment, pull);
-      weight = hn::MulAdd(range, count, weight);
+    R above_bin = value - Floats(units.low * lattice.step);
+    for (int i = 0; i < units.Count(); ++i, above_bin = above_bin - step) {
+      const R range = IfNearer(above_bin, serve, above_bin.Map(weight_));
+      const R count = smoothed[2 * i];
+      pull = MulAdd(range, NegMulAdd(count, above_bin, smoothed[2 * i + 1] * step), pull);
+      weight = MulAdd(range, count, weight);
     }
   }
 
