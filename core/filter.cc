@@ -1,24 +1,29 @@
 #include "core/filter.h"
 
+#include <algorithm>
 #include <optional>
 
 #include "core/blocks/frame_driver.h"
+#include "core/denoise/denoiser.h"
 #include "core/plan/plan.h"
 
 namespace bilateral {
 namespace {
 
-// Top and bottom fields are filtered alike.
-Scan WithoutParity(Scan scan) { return scan == Scan::kBottomField ? Scan::kTopField : scan; }
-
-bool SameShape(const Layout& a, const Layout& b) {
+bool SamePlanes(const Layout& a, const Layout& b) {
   return a.format == b.format && a.width == b.width && a.height == b.height &&
-         WithoutParity(a.scan) == WithoutParity(b.scan);
+         IsSingleField(a.scan) == IsSingleField(b.scan);
 }
 
-// With the block model's pyramid, this stays within 3 frames plus 16 MB a thread.
-size_t ScratchLimit(const Layout& layout, int threads) {
+bool Denoises(const Settings& settings) {
+  return settings.auto_strength || settings.temporal_strength > 0;
+}
+
+// With what the block model and the denoiser hold, this stays within 3 frames plus 16 MB a thread.
+size_t ScratchLimit(const Settings& settings, const Layout& layout, int threads) {
   constexpr size_t kPerThread = 15'000'000;
+  constexpr size_t kPerThreadBesideDenoiser = 10'000'000;
+  if (Denoises(settings)) return kPerThreadBesideDenoiser;
   size_t frame = 0;
   for (int p = 0; p < PlaneCount(layout.format); ++p) {
     frame += RowBytes(layout, p) * PlaneRows(layout, p);
@@ -30,13 +35,9 @@ size_t ScratchLimit(const Layout& layout, int threads) {
 
 bool IsIdentity(const Settings& settings, const Format& format) {
   if (settings.temporal_strength > 0) return false;
-  const FrameSigmas sigmas = SigmasAsSet(settings);
-  for (int p = 0; p < PlaneCount(format); ++p) {
-    for (const char* letter = format.planes[p].samples; *letter != 0; ++letter) {
-      if (sigmas.For(*letter).Filters()) return false;
-    }
-  }
-  return true;
+  const FrameSigmas sigmas = SigmasAsSet(settings, format);
+  return std::none_of(sigmas.begin(), sigmas.end(),
+                      [](const Sigmas& own) { return own.Filters(); });
 }
 
 class Filter::Stream {
@@ -54,11 +55,14 @@ class Filter::Stream {
     } catch (...) {
       plan_.reset();
       driver_.reset();
+      denoiser_.reset();
       throw;
     }
   }
 
-  void DropHistory() {}
+  void DropHistory() {
+    if (denoiser_) denoiser_->Forget();
+  }
   const std::string& Warning() const { return warning_; }
   unsigned PlanSerial() const { return plan_serial_; }
 
@@ -81,13 +85,18 @@ class Filter::Stream {
   // Drops whatever the new settings or layout make stale.
   void Adopt(const Settings& settings, const Layout& layout) {
     const int threads = settings.threads > 0 ? settings.threads : cores_;
-    if (!driver_ || !SameShape(layout, layout_)) {
-      plan_.reset();
-      survey_.reset();
+    const bool same_planes = SamePlanes(layout, layout_);
+    if (!same_planes || Denoises(settings) != Denoises(settings_)) {
+      denoiser_.reset();
       workers_.reset();
+    }
+    if (!driver_ || !same_planes || (layout.scan != layout_.scan && !IsSingleField(layout.scan))) {
+      plan_.reset();
+      probe_driver_.reset();
       driver_.emplace(layout, target_);
     }
     layout_ = layout;
+    if (!denoiser_ && Denoises(settings)) denoiser_.emplace(layout, target_);
     if (!workers_ || workers_->Pool().Threads() != threads) workers_.emplace(threads);
     if (!(settings == settings_)) {
       plan_.reset();
@@ -99,26 +108,26 @@ class Filter::Stream {
     PlaneDriver::Options options;
     options.filters = filters;
     options.threads = workers_->Pool().Threads();
-    options.scratch_limit = ScratchLimit(layout_, options.threads);
+    options.scratch_limit = ScratchLimit(settings_, layout_, options.threads);
     return options;
   }
 
   void MakePlan(const FrameSigmas& sigmas) {
     plan_.emplace(settings_, sigmas, layout_, target_);
     sigmas_ = sigmas;
-    if (settings_.method != Method::kFourier) return survey_.reset();
-    if (!survey_) survey_.emplace(layout_, target_);
-    for (int p = 0; p < survey_->Planes(); ++p) {
+    if (settings_.method != Method::kFourier) return probe_driver_.reset();
+    if (!probe_driver_) probe_driver_.emplace(layout_, target_);
+    for (int p = 0; p < probe_driver_->Planes(); ++p) {
       PerChannel<const BlockFilter*> probes{};
       for (int c = 0; c < kMaxChannels; ++c) {
         if (const ChannelPlan* channel = plan_->Channel(p, c)) probes[c] = channel->Probe();
       }
-      survey_->Plane(p).Configure(OptionsWith(probes));
+      probe_driver_->Plane(p).Configure(OptionsWith(probes));
     }
   }
 
   // Hands this frame's filters to the driver. Returns the choice for the first filtered channel.
-  ChannelPlan::Choice ChooseFilters(const FrameDriver::Report& survey, bool new_plan) {
+  ChannelPlan::Choice ChooseFilters(const FrameDriver::Report& probed, bool new_plan) {
     ChannelPlan::Choice first;
     const char* warning = plan_->Warning();
     for (int p = 0; p < driver_->Planes(); ++p) {
@@ -126,7 +135,7 @@ class Filter::Stream {
       for (int c = 0; c < kMaxChannels; ++c) {
         ChannelPlan* channel = plan_->Channel(p, c);
         if (channel == nullptr) continue;
-        const ChannelPlan::Choice choice = channel->Choose(survey.planes[p].local_range);
+        const ChannelPlan::Choice choice = channel->Choose(probed.planes[p].local_range);
         filters[c] = choice.filter;
         if (first.filter == nullptr) first = choice;
         if (warning == nullptr) warning = choice.warning;
@@ -143,13 +152,15 @@ class Filter::Stream {
     return first;
   }
 
-  Stats Run(const InputFrame& in, const OutputFrame& out) {
-    const FrameSigmas sigmas = SigmasAsSet(settings_);
-    const bool new_plan = !plan_ || !(sigmas == sigmas_);
+  Stats Run(const InputFrame& input, const OutputFrame& out) {
+    const auto [in, sigmas, noise] =
+        denoiser_ ? denoiser_->Run(settings_, layout_.scan, input, *workers_)
+                  : Denoiser::Result{input, SigmasAsSet(settings_, layout_.format)};
+    const bool new_plan = !plan_ || sigmas != sigmas_;
     if (new_plan) MakePlan(sigmas);
-    const FrameDriver::Report survey =
-        survey_ ? survey_->Run(in, {}, *workers_) : FrameDriver::Report{};
-    const ChannelPlan::Choice first = ChooseFilters(survey, new_plan);
+    const FrameDriver::Report probed =
+        probe_driver_ ? probe_driver_->Run(in, {}, *workers_) : FrameDriver::Report{};
+    const ChannelPlan::Choice first = ChooseFilters(probed, new_plan);
     const FrameDriver::Report report = driver_->Run(in, out, *workers_);
 
     Stats stats;
@@ -158,20 +169,22 @@ class Filter::Stream {
     stats.threads = workers_->Pool().Threads();
     for (int p = driver_->Planes() - 1; p >= 0; --p) {
       const PlaneDriver::Summary& plane = report.planes[p];
-      stats.predicted_seconds += plane.predicted_seconds + survey.planes[p].predicted_seconds;
+      stats.predicted_seconds += plane.predicted_seconds + probed.planes[p].predicted_seconds;
       if (plane.block.width == 0) continue;
       stats.block_width = plane.block.width;
       stats.block_height = plane.block.height;
       stats.components = plane.components;
     }
-    stats.model_seconds = report.model_seconds + survey.model_seconds;
-    stats.sigma_spatial = sigmas.main.spatial;
-    stats.sigma_range = sigmas.main.range;
-    stats.chroma_sigma_spatial = sigmas.chroma.spatial;
-    stats.chroma_sigma_range = sigmas.chroma.range;
+    stats.model_seconds = report.model_seconds + probed.model_seconds;
+    stats.sigma_spatial = sigmas[0].spatial;
+    stats.sigma_range = sigmas[0].range;
+    stats.chroma_sigma_spatial = sigmas[1].spatial;
+    stats.chroma_sigma_range = sigmas[1].range;
+    stats.noise = noise[0];
+    stats.chroma_noise = noise[1];
     stats.terms = first.terms;
     stats.error_bound = first.error_bound;
-    stats.scratch_bytes = workers_->ScratchBytes();
+    stats.scratch_bytes = workers_->ScratchBytes() + (denoiser_ ? denoiser_->Bytes() : 0);
     return stats;
   }
 
@@ -185,8 +198,9 @@ class Filter::Stream {
   unsigned plan_serial_ = 0;
   std::string warning_;
   std::optional<Workers> workers_;
+  std::optional<Denoiser> denoiser_;
   std::optional<FrameDriver> driver_;
-  std::optional<FrameDriver> survey_;  // measures the local range, for the Fourier method
+  std::optional<FrameDriver> probe_driver_;  // measures the local range, for the Fourier method
 };
 
 Filter::Filter(SimdTarget target) : stream_(std::make_unique<Stream>(target)) {}

@@ -35,6 +35,10 @@ enum class Scan {
   kBottomField,
 };
 
+constexpr bool IsSingleField(Scan scan) {
+  return scan == Scan::kTopField || scan == Scan::kBottomField;
+}
+
 struct Layout {
   Format format;
   int width = 0;

@@ -17,17 +17,13 @@ FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& ou
   Report report;
   const double start = SecondsNow();
   PerPlane<int> jobs{};
-  int all_jobs = 0;
   for (int p = 0; p < Planes(); ++p) {
     jobs[p] = planes_[p].Begin({in.data[p], in.stride[p], rows_[p]},
                                {out.data[p], out.stride[p], rows_[p]});
-    all_jobs += jobs[p];
   }
   report.model_seconds = SecondsNow() - start;
 
-  workers.Pool().Run(all_jobs, [&](int job, int thread) {
-    int p = 0;
-    while (job >= jobs[p]) job -= jobs[p++];
+  workers.RunPlanes(jobs, [&](int p, int job, int thread) {
     planes_[p].Run(job, thread, workers.Scratch(thread));
   });
   for (int p = 0; p < Planes(); ++p) report.planes[p] = planes_[p].End();

@@ -3,7 +3,7 @@
 #define BILATERAL_CORE_BLOCKS_FRAME_DRIVER_H_
 
 #include <array>
-#include <memory>
+#include <numeric>
 #include <vector>
 
 #include "core/blocks/plane_driver.h"
@@ -26,6 +26,16 @@ class Workers {
   // Gives every thread at least `bytes`. It never shrinks, so changing settings seldom allocates.
   void Reserve(size_t bytes) {
     for (Buffer& buffer : scratch_) buffer.Resize(std::max(bytes, buffer.Size()));
+  }
+
+  // Calls task(plane, job, thread) for each of every plane's jobs.
+  template <typename Task>
+  void RunPlanes(const PerPlane<int>& jobs, const Task& task) {
+    pool_.Run(std::accumulate(jobs.begin(), jobs.end(), 0), [&](int job, int thread) {
+      int plane = 0;
+      while (job >= jobs[plane]) job -= jobs[plane++];
+      task(plane, job, thread);
+    });
   }
 
  private:

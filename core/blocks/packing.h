@@ -22,6 +22,17 @@ struct RowsOf {
 using InputRows = RowsOf<const uint8_t>;
 using OutputRows = RowsOf<uint8_t>;
 
+// How many fields a plane of `rows` holds.
+constexpr int FieldCount(Scan scan, int rows) {
+  return scan == Scan::kInterleaved && rows > 1 ? 2 : 1;
+}
+
+template <typename Byte>
+RowsOf<Byte> Field(const RowsOf<Byte>& rows, int field, int fields) {
+  return {rows.data + field * rows.stride, rows.stride * fields,
+          (rows.count - field + fields - 1) / fields};
+}
+
 using Tiles = std::array<Tile, kMaxChannels>;
 
 // How the samples of a plane's repeating group map to channels: one for each distinct letter.

@@ -13,17 +13,11 @@ constexpr int kRowsPerCopyJob = 64;
 // Reading the clock costs about as much as a small block's stage, so only some blocks are timed.
 constexpr int kTimedBlocksWanted = 48;
 
-template <typename Byte>
-RowsOf<Byte> Field(const RowsOf<Byte>& rows, int field, int fields) {
-  return {rows.data + field * rows.stride, rows.stride * fields,
-          DivideUp(rows.count - field, fields)};
-}
-
 }  // namespace
 
 PlaneDriver::PlaneDriver(const Layout& layout, int plane, SimdTarget target)
     : reader_(layout, plane, target),
-      fields_(layout.scan == Scan::kInterleaved && PlaneRows(layout, plane) > 1 ? 2 : 1),
+      fields_(FieldCount(layout.scan, PlaneRows(layout, plane))),
       field_rows_(DivideUp(PlaneRows(layout, plane), fields_)),
       keep_holes_(HoleKeeper(target)),
       model_(target) {}

@@ -10,13 +10,10 @@
 
 namespace bilateral {
 
-class TemporalMean;
-
 class PlaneDriver {
  public:
   struct Options {
     PerChannel<const BlockFilter*> filters{};  // must outlive their use
-    TemporalMean* temporal = nullptr;
     int invalid_value = -1;
     int block_side = 0;
     int threads = 1;
@@ -60,7 +57,7 @@ class PlaneDriver {
 
   Workspace Carve(Size block, Arena& arena) const;
   size_t ScratchBytes(Size block) const;
-  bool OnlyCopies() const { return filters_.first < 0 && options_.temporal == nullptr; }
+  bool OnlyCopies() const { return filters_.first < 0; }
   void CopyRows(int job) const;
 
   PlaneReader reader_;

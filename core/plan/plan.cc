@@ -69,7 +69,8 @@ Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& la
     const PlaneFormat& plane = layout.format.planes[p];
     const Packing packing(layout.format, p, target);
     for (int c = 0; c < packing.channels; ++c) {
-      const Sigmas own = sigmas.For(packing.letter[c]);
+      if (IsCopied(packing.letter[c])) continue;
+      const Sigmas own = sigmas[ColourIndex(packing.letter[c])];
       spec.spatial.sigma_x = own.spatial * packing.per_group[c] / plane.sub_x;
       spec.spatial.sigma_y = own.spatial / plane.sub_y / rows_per_row;
       spec.range.sigma = own.range * spec.CountsPerLevel();

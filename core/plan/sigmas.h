@@ -2,6 +2,9 @@
 #ifndef BILATERAL_CORE_PLAN_SIGMAS_H_
 #define BILATERAL_CORE_PLAN_SIGMAS_H_
 
+#include <array>
+
+#include "core/frame.h"
 #include "core/settings.h"
 
 namespace bilateral {
@@ -20,24 +23,32 @@ struct Sigmas {
 constexpr bool IsChroma(char letter) { return letter == 'U' || letter == 'V'; }
 constexpr bool IsCopied(char letter) { return letter == 'A' || letter == 'x'; }
 
-struct FrameSigmas {
-  Sigmas main;
-  Sigmas chroma;
+// Y, U and V, or G, B and R. The letter must not be a copied one.
+constexpr int kColours = 3;
+constexpr int ColourIndex(char letter) {
+  if (letter == 'Y' || letter == 'G') return 0;
+  return letter == 'U' || letter == 'B' ? 1 : 2;
+}
 
-  Sigmas For(char letter) const {
-    if (IsCopied(letter)) return {};
-    return IsChroma(letter) ? chroma : main;
-  }
-  bool operator==(const FrameSigmas& other) const {
-    return main == other.main && chroma == other.chroma;
-  }
-};
+using FrameSigmas = std::array<Sigmas, kColours>;
 
-inline FrameSigmas SigmasAsSet(const Settings& settings) {
-  const auto or_main = [](double chroma, double main) { return chroma >= 0 ? chroma : main; };
-  return {{settings.sigma_spatial, settings.sigma_range},
-          {or_main(settings.chroma_sigma_spatial, settings.sigma_spatial),
-           or_main(settings.chroma_sigma_range, settings.sigma_range)}};
+inline Sigmas SigmasAsSet(const Settings& settings, char letter) {
+  if (IsCopied(letter)) return {};
+  const auto pick = [letter](double chroma, double main) {
+    return IsChroma(letter) && chroma >= 0 ? chroma : main;
+  };
+  return {pick(settings.chroma_sigma_spatial, settings.sigma_spatial),
+          pick(settings.chroma_sigma_range, settings.sigma_range)};
+}
+
+inline FrameSigmas SigmasAsSet(const Settings& settings, const Format& format) {
+  FrameSigmas sigmas;
+  for (int p = 0; p < PlaneCount(format); ++p) {
+    for (const char* letter = format.planes[p].samples; *letter != 0; ++letter) {
+      if (!IsCopied(*letter)) sigmas[ColourIndex(*letter)] = SigmasAsSet(settings, *letter);
+    }
+  }
+  return sigmas;
 }
 
 }  // namespace bilateral

@@ -1,5 +1,5 @@
 // Operations that Highway 1.0.3 lacks: the native instruction where there is one, else a portable
-// version. The one-lane target has none of them, and runs the floating-point kernels instead.
+// version. The one-lane target lacks most of them, and runs the floating-point kernels instead.
 #if defined(BILATERAL_CORE_SIMD_NATIVE_OPS_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef BILATERAL_CORE_SIMD_NATIVE_OPS_INL_H_
 #undef BILATERAL_CORE_SIMD_NATIVE_OPS_INL_H_
@@ -22,9 +22,31 @@
 #undef BILATERAL_NEON
 #define BILATERAL_NEON (HWY_ARCH_ARM_A64 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128)
 
-#if BILATERAL_HAS_WORD_KERNELS
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
+
+// Sixteen bytes, looked up by words below 16. The high byte of each result is entry 0 or zero.
+class NibbleTable {
+ public:
+#if BILATERAL_HAS_WORD_KERNELS
+  explicit HWY_INLINE NibbleTable(const uint8_t* entries)
+      : entries_(hn::LoadDup128(kU8, entries)) {}
+  HWY_INLINE I16 operator()(I16 index) const {
+    return hn::TableLookupBytes(hn::BitCast(kI16, entries_), index);
+  }
+
+ private:
+  U8 entries_;
+#else
+  explicit NibbleTable(const uint8_t* entries) : entries_(entries) {}
+  I16 operator()(I16 index) const { return SignedWords(entries_[hn::GetLane(index)]); }
+
+ private:
+  const uint8_t* entries_;
+#endif
+};
+
+#if BILATERAL_HAS_WORD_KERNELS
 
 // a[2i] * b[2i] + a[2i + 1] * b[2i + 1], which must fit in 16 bits.
 HWY_INLINE I16 DotBytePairs(U8 a, I8 b) {
@@ -153,8 +175,9 @@ class ByteTable {
 #endif
 };
 
+#endif  // BILATERAL_HAS_WORD_KERNELS
+
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-#endif  // BILATERAL_HAS_WORD_KERNELS
 
 #endif  // BILATERAL_CORE_SIMD_NATIVE_OPS_INL_H_
