@@ -94,12 +94,19 @@ class ByteDirectFilter : public BlockFilter {
 
   // Sums over one run of steps. They wrap around; their differences from the centre's do not.
   struct Sums {
+    // GCC compiles an implicit constructor without the target's instructions, and NEON needs them.
+    HWY_INLINE Sums() : weight(hn::Zero(kI16)) {
+      for (I16& plane : moment) plane = weight;
+    }
+
     I16 weight;
     I16 moment[kPlanes];
   };
 
   // Of the even and the odd pixels.
   struct Pull {
+    HWY_INLINE Pull() : halves{hn::Zero(kI32), hn::Zero(kI32)} {}
+
     I32 halves[2];
   };
 
@@ -219,13 +226,10 @@ class ByteDirectFilter : public BlockFilter {
       const uint16_t* own = work.bytes[0] + at + u * kWordLanes;
       centre[u] = hn::BitCast(kI8, Joined(own, own));
       weight[u] = hn::Zero(kI16);
-      pull[u] = {{hn::Zero(kI32), hn::Zero(kI32)}};
     }
     const ptrdiff_t* offsets = work.offsets;
     for (auto step = tables_.steps.begin(); step != tables_.steps.end();) {
       Sums sums[kUnroll];
-#pragma GCC unroll 2
-      for (Sums& sum : sums) sum.weight = sum.moment[0] = sum.moment[kPlanes - 1] = hn::Zero(kI16);
       do {
         const ByteTable<kChunks> table(step->weights.data());
 #pragma GCC unroll 2
