@@ -30,17 +30,21 @@ struct Values {
 // Sums of the terms that are numbers.
 class Tally {
  public:
-  HWY_INLINE Tally() : count_(hn::Zero(kF32)), sum_(count_), squares_(count_) {}
+  HWY_INLINE Tally()
+      : count_(hn::Zero(kF32)), above_zero_(count_), sum_(count_), squares_(count_) {}
 
   HWY_INLINE void Add(F32 terms) {
     const auto known = hn::Eq(terms, terms);
     terms = hn::IfThenElseZero(known, terms);
     count_ = hn::Add(count_, hn::IfThenElseZero(known, Floats(1)));
+    above_zero_ = hn::Add(above_zero_, hn::Min(terms, Floats(1)));
     sum_ = hn::Add(sum_, terms);
     squares_ = hn::MulAdd(terms, terms, squares_);
   }
 
   HWY_INLINE double Count() const { return Total(count_); }
+  // For whole terms that are not negative.
+  HWY_INLINE double AboveZero() const { return Total(above_zero_); }
   HWY_INLINE double Mean() const { return Total(sum_) / Count(); }
   HWY_INLINE double Variance() const {
     return std::max(Total(squares_) / Count() - Square(Mean()), 0.0);
@@ -50,6 +54,7 @@ class Tally {
   static HWY_INLINE double Total(F32 lanes) { return hn::GetLane(hn::SumOfLanes(kF32, lanes)); }
 
   F32 count_;
+  F32 above_zero_;
   F32 sum_;
   F32 squares_;
 };
@@ -89,7 +94,14 @@ HWY_INLINE Size Halve(Values& values, Size size) {
   return half;
 }
 
-bool IsPainted(const Tile& tile, int invalid_value) {
+// Most terms are exactly 0 and the rest are large, as in text.
+HWY_INLINE bool IsLineArt(const Tally& terms) {
+  constexpr double kStrokeCounts = 32;
+  const double share = terms.AboveZero() / terms.Count();
+  return share < 0.5 && terms.Mean() > kStrokeCounts * share;
+}
+
+bool HasConstantCell(const Tile& tile, int invalid_value) {
   constexpr int kSide = 8;
   for (int top = 0; top + kSide <= tile.size.height; top += kSide) {
     for (int left = 0; left + kSide <= tile.size.width; left += kSide) {
@@ -127,12 +139,15 @@ SwatchReading ReadSwatch(const Tile& now, const Tile& before, int invalid_value)
     if (scale > 0) size = Halve(values, size);
     const Tally terms = Checkers(values, size);
     if (terms.Count() < kLeastTerms) break;
-    if (scale == 0) reading.usable = 4 * terms.Count() >= (size.width - 1) * (size.height - 1);
+    if (scale == 0) {
+      reading.usable = 4 * terms.Count() >= (size.width - 1) * (size.height - 1);
+      reading.painted = IsLineArt(terms);
+    }
     // Coarser scales keep this value if they have too few terms.
     std::fill(reading.roughness.begin() + scale, reading.roughness.end(),
               static_cast<float>(terms.Mean() * std::sqrt(kPi / 2) / (2 << scale)));
   }
-  reading.painted = IsPainted(now, invalid_value);
+  reading.painted = reading.painted || HasConstantCell(now, invalid_value);
   return reading;
 }
 

@@ -19,7 +19,7 @@ struct SwatchReading {
   std::array<float, kScales> roughness{};
   float change = 0;      // the deviation that the last frame's difference implies; 0 if unknown
   bool usable = false;   // it has enough samples that are not holes
-  bool painted = false;  // it holds an 8x8 of one value: a bar, a clipped highlight or an overlay
+  bool painted = false;  // it holds a bar, a clipped highlight, an overlay or line art
 };
 
 // `now` is at most kSwatch, and its rows can be read to that width. `before` is of the same size,

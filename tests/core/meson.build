@@ -6,6 +6,7 @@ core_test_lib = static_library('core-test-support',
 core_tests = {
   'accuracy': ['core'],
   'blocks': ['core'],
+  'denoise': ['core', 'threads'],
   'methods': ['core'],
   'packing': ['core'],
   'threads': ['core', 'threads'],

@@ -78,17 +78,23 @@ GST_START_TEST(test_preset_takes_effect_whole) {
   const Video video("I420", 24, 16);
   const Frame in = video.Scene();
   Element element;
+  const auto filter_without_history = [&] {
+    Buffer buffer = video.Pack(in);
+    GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
+    return video.Unpack(element.Process(std::move(buffer)));
+  };
+  element.Negotiate(video);
   std::vector<Frame> whole;
   for (const char* preset : kPresets) {
     fail_unless(gst_preset_load_preset(element.Preset(), preset));
-    whole.push_back(element.Filter(video, in));
+    whole.push_back(filter_without_history());
   }
 
   const Meddler loader(
       [&](unsigned i) { gst_preset_load_preset(element.Preset(), kPresets[i % 2]); });
   for (int i = 0; i < 500; ++i) {
     if (i % 10 == 0) loader.AwaitStep();
-    fail_unless(IsOneOf(element.Filter(video, in), whole), "frame %d mixes two presets", i);
+    fail_unless(IsOneOf(filter_without_history(), whole), "frame %d mixes two presets", i);
   }
 }
 GST_END_TEST
