@@ -57,8 +57,8 @@ class TabulatedWeight {
 // Calls use(weight) with the faster of the two that serves the kernel.
 template <typename Use>
 auto WithRangeWeight(const RangeKernel& kernel, int peak, const Use& use) {
-  return kernel.shape == RangeShape::kGaussian ? use(GaussianWeight(kernel, peak))
-                                               : use(TabulatedWeight(kernel, peak));
+  if (kernel.shape == RangeShape::kGaussian) return use(GaussianWeight(kernel, peak));
+  return use(TabulatedWeight(kernel, peak));
 }
 
 }  // namespace bilateral::HWY_NAMESPACE

@@ -7,7 +7,7 @@ namespace bilateral {
 namespace {
 
 // Until a first frame has been timed, only the ratios between the sizes matter.
-constexpr PerStage kUnmeasured = {1e-10, 1e-10, 1e-10, 1e-10};
+constexpr PerStage kUnmeasured = {2.5e-10, 2.5e-10, 2.5e-10, 2.5e-10};
 
 // About half of a core's second-level cache, and what each doubling beyond it costs.
 constexpr double kCacheBytes = 600e3;

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/arithmetic.h"
-#include "core/tune.h"
 
 namespace bilateral {
 namespace {
@@ -30,12 +29,20 @@ double Variance(const std::vector<double>& taps) {
 std::vector<double> CellGaussian(double sigma, int cell) {
   if (cell == 1) return GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma)));
   const double wanted = RemainingVariance(sigma, cell);
-  const int radius = std::max(static_cast<int>(3 * std::sqrt(wanted)), 1);
+  const int radius = std::max(static_cast<int>(3.2 * std::sqrt(wanted) - 0.5), 2);
   double width = std::sqrt(wanted);
   for (int round = 0; round < 6; ++round) {
     width *= std::sqrt(wanted / Variance(GaussianTaps(width, radius)));
   }
   return GaussianTaps(width, radius);
+}
+
+// How much of each cell a box covers.
+std::vector<double> CellBox(int radius, int cell) {
+  const double edge = (radius + 0.5) / cell;
+  std::vector<double> taps = {1};
+  for (int i = 1; i - 0.5 < edge; ++i) taps.push_back(std::min(edge - (i - 0.5), 1.0));
+  return taps;
 }
 
 // The kernel's mean over the cell at (x, y).
@@ -67,21 +74,40 @@ double Steepness(const std::vector<double>& table) {
 
 }  // namespace
 
+double OwnWeightError(const SpatialKernel& kernel, Size cell) {
+  if (kernel.shape == SpatialShape::kBox) return 0;
+  const auto along = [](double sigma, int side) {
+    return side > 1 ? 0.155 * std::pow(side / sigma, 3) * (1 - 1.0 / side) : 0;  // measured
+  };
+  return along(kernel.sigma_x, cell.width) + along(kernel.sigma_y, cell.height);
+}
+
 Size AccurateCell(const ChannelSpec& spec) {
   const SpatialKernel& kernel = spec.spatial;
-  if (kernel.shape == SpatialShape::kBox) return {1, 1};
   // Measured on photos: the squared error grows as the range sigma, times the mean of the fourth
   // powers of a cell's sides in spatial sigmas.
   const double levels = std::min(spec.range.Spread() / spec.CountsPerLevel(), 100.0);
   // Wide windows leave more pixels alone in their range, and there smaller cells cost little.
   const double caution =
       std::sqrt(std::clamp(std::min(kernel.sigma_x, kernel.sigma_y) / 8, 1.0, 4.0));
-  const double budget = spec.ByQuality(Tune("CF", 130), Tune("CREF", 28), 2.0) / levels / caution;
+  const double budget = spec.ByQuality(85.0, 28.0, 1.3) / levels / caution;
   double longest = spec.ByQuality(1.5, 1.34, 0.75);  // beyond it, too few cells sample the kernel
   if (kernel.shape == SpatialShape::kCustom) {
     // With cells under a quarter of a sigma, smoothing would no longer take constant time.
     longest = std::clamp(0.0625 / Steepness(kernel.table), 0.25, longest / 2.5);
   }
+  if (kernel.shape == SpatialShape::kBox) {
+    // Cells blur the box's edge, which can move a pixel by half the range sigma.
+    if (levels > spec.ByQuality(HUGE_VAL, 14.0, 0.0)) return {1, 1};
+    longest /= std::sqrt(std::max(levels, 10.0));
+  }
+  // A lone pixel this far from its neighbours weighs as much as they all do, and an error in its
+  // own weight moves it by a quarter of that share of the distance.
+  const double lone_levels =
+      std::min(spec.range.Reach(1 / kernel.Mass()) / spec.CountsPerLevel(), 255.0);
+  const double beside_other_errors = 4.9 - std::max(levels - 40, 0.0) / 25;
+  const double own_weight_limit =
+      spec.ByQuality(HUGE_VAL, beside_other_errors, 2.5) * 4 / lone_levels;
   const auto error = [longest](int side, double sigma) {
     if (side == 1) return 0.0;
     return side <= longest * sigma ? std::pow(side / sigma, 4) / 2 : HUGE_VAL;
@@ -91,6 +117,7 @@ Size AccurateCell(const ChannelSpec& spec) {
     for (const int height : {1, 2, 3, 4, 6, 8, 12, 16, 24, kLargestCell}) {
       const Size cell = {width, height};
       if (error(width, kernel.sigma_x) + error(height, kernel.sigma_y) > budget) continue;
+      if (OwnWeightError(kernel, cell) > own_weight_limit) continue;
       // A side of one pixel rules out the fastest kernels.
       const auto rank = [](Size size) {
         return std::pair(std::min({size.width, size.height, 2}), size.Area());
@@ -109,9 +136,12 @@ double RemainingVariance(double sigma, int cell) {
 }
 
 CellKernel::CellKernel(const SpatialKernel& kernel, Size cell) {
-  if (kernel.shape == SpatialShape::kGaussian) {
-    const std::vector<double> across = CellGaussian(kernel.sigma_x, cell.width);
-    const std::vector<double> down = CellGaussian(kernel.sigma_y, cell.height);
+  if (kernel.shape != SpatialShape::kCustom) {
+    const bool box = kernel.shape == SpatialShape::kBox;
+    const std::vector<double> across =
+        box ? CellBox(kernel.RadiusX(), cell.width) : CellGaussian(kernel.sigma_x, cell.width);
+    const std::vector<double> down =
+        box ? CellBox(kernel.RadiusY(), cell.height) : CellGaussian(kernel.sigma_y, cell.height);
     radius = {static_cast<int>(across.size()) - 1, static_cast<int>(down.size()) - 1};
     for (const double row : down) {
       for (const double column : across) weights.push_back(row * column);

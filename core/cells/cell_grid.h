@@ -47,7 +47,10 @@ inline double NodeFraction(int offset, int cell) {
   return (offset + (cell % 2 == 0 ? 0.5 : 0.0)) / cell;
 }
 
-// The largest cells that keep the accuracy of spec.quality. One pixel for a box kernel.
+// By what share a pixel's weight on itself varies either way with its place in the cell.
+double OwnWeightError(const SpatialKernel& kernel, Size cell);
+
+// The largest cells that keep the accuracy of spec.quality.
 Size AccurateCell(const ChannelSpec& spec);
 
 // What is left to smooth along one axis, as a variance in cells, after the summing and the

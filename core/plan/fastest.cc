@@ -5,7 +5,6 @@
 
 #include "core/methods/direct/direct.h"
 #include "core/methods/levels/levels.h"
-#include "core/tune.h"
 
 namespace bilateral {
 namespace {
@@ -41,13 +40,20 @@ std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method metho
   if (method == Method::kDirect) {
     return spec.quality == Quality::kHigh ? MakeFloatDirectFilter(spec) : Direct(spec);
   }
-  std::unique_ptr<BlockFilter> levels = Levels(spec);
+  // Asked for by name, a box is summed exactly as in the paper, not on cells.
+  if (method == Method::kLevels && spec.spatial.shape == SpatialShape::kBox)
+    return MakeFloatLevelsFilter(spec);
+  std::unique_ptr<BlockFilter> levels = Levels(WithCentredError(spec));
   if (method == Method::kLevels ||
       std::min(spec.spatial.RadiusX(), spec.spatial.RadiusY()) > kWidestDirectRadius) {
     return levels;
   }
   std::unique_ptr<BlockFilter> direct = Direct(spec);
-  return std::move(WorkPerSample(*direct, spec) <= WorkPerSample(*levels, spec) ? direct : levels);
+  // Measured: levels miss the cache and mispredict branches, where a window does neither.
+  constexpr double kLevelsHandicap = 1.75;
+  const bool direct_wins =
+      WorkPerSample(*direct, spec) <= kLevelsHandicap * WorkPerSample(*levels, spec);
+  return std::move(direct_wins ? direct : levels);
 }
 
 }  // namespace bilateral

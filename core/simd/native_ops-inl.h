@@ -73,17 +73,61 @@ HWY_INLINE I32 EvenWords(I16 words) {
 }
 HWY_INLINE I32 OddWords(I16 words) { return hn::ShiftRight<16>(hn::BitCast(kI32, words)); }
 
-HWY_INLINE I32 SumWordPairs(I16 words) {
+// (words[2i] + words[2i + 1]) * factor, where each product must fit in 16 bits.
+HWY_INLINE I32 SumWordPairs(I16 words, I16 factor) {
 #if BILATERAL_X86_BYTES == 64
-  return I32{_mm512_madd_epi16(words.raw, SignedWords(1).raw)};
+  return I32{_mm512_madd_epi16(words.raw, factor.raw)};
 #elif BILATERAL_X86_BYTES == 32
-  return I32{_mm256_madd_epi16(words.raw, SignedWords(1).raw)};
+  return I32{_mm256_madd_epi16(words.raw, factor.raw)};
 #elif BILATERAL_NEON
-  return I32(vpaddlq_s16(words.raw));
+  return I32(vpaddlq_s16(hn::Mul(words, factor).raw));
 #else
-  return hn::Add(EvenWords(words), OddWords(words));
+  const I16 products = hn::Mul(words, factor);
+  return hn::Add(EvenWords(products), OddWords(products));
 #endif
 }
+
+// A vector of pairs of signed words, the first in the low half of each lane.
+class WordPairs {
+ public:
+#if BILATERAL_NEON
+  explicit HWY_INLINE WordPairs(const int32_t* pairs)
+      : words_(vld2_s16(reinterpret_cast<const int16_t*>(pairs))) {}
+  HWY_INLINE I32 AddDot(int32_t weights, I32 sum) const {
+    const int16x4_t both = vreinterpret_s16_s32(vdup_n_s32(weights));
+    return I32(
+        vmlal_lane_s16(vmlal_lane_s16(sum.raw, words_.val[0], both, 0), words_.val[1], both, 1));
+  }
+
+ private:
+  int16x4x2_t words_;
+#else
+  explicit HWY_INLINE WordPairs(const int32_t* pairs)
+      : words_(hn::BitCast(kI16, hn::Load(kI32, pairs))) {}
+
+  // Adds each pair's dot product with the one pair in `weights`.
+  HWY_INLINE I32 AddDot(int32_t weights, I32 sum) const {
+    const I16 both = hn::BitCast(kI16, hn::Set(kI32, weights));
+#if BILATERAL_X86_BYTES == 64 && HWY_TARGET <= HWY_AVX3_DL
+    // Highway 1.0.3 checks the CPU for this instruction, but does not enable its intrinsic.
+    asm("vpdpwssd %2, %1, %0" : "+v"(sum.raw) : "v"(words_.raw), "v"(both.raw));
+    return sum;
+#elif BILATERAL_X86_BYTES == 64
+    return hn::Add(sum, I32{_mm512_madd_epi16(words_.raw, both.raw)});
+#elif BILATERAL_X86_BYTES == 32
+    return hn::Add(sum, I32{_mm256_madd_epi16(words_.raw, both.raw)});
+#elif BILATERAL_X86_BYTES == 16
+    return hn::Add(sum, I32{_mm_madd_epi16(words_.raw, both.raw)});
+#else
+    return hn::Add(sum, hn::Add(hn::Mul(EvenWords(words_), EvenWords(both)),
+                                hn::Mul(OddWords(words_), OddWords(both))));
+#endif
+  }
+
+ private:
+  I16 words_;
+#endif
+};
 
 HWY_INLINE int SmallestLane(U16 words) {
 #if BILATERAL_X86_BYTES >= 32

@@ -1,4 +1,5 @@
 // Every method against the definition, on every target.
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -17,6 +18,34 @@ START_TEST(test_auto_keeps_its_promise) {
       for (const double range : {3, 10, 25, 50}) {
         ExpectAccurate(Target(_i), input, SettingsOf(Method::kAuto, spatial, range), 50, 8);
       }
+    }
+  }
+}
+END_TEST
+
+// The hardest pixel is one whose neighbours together weigh as much as it does. Each of these has a
+// window to itself, and a different place in its cell.
+START_TEST(test_lone_pixels_at_the_tipping_point) {
+  constexpr int kAcross = 13;
+  for (const auto& [spatial, range] : {SigmaPair{2.5, 50}, {3, 80}, {4, 40}, {8, 40}, {10, 20}}) {
+    const int radius = static_cast<int>(std::ceil(3 * spatial));
+    double along = 0;
+    for (int i = -radius; i <= radius; ++i) along += std::exp(-Square(i / spatial) / 2);
+    const double others = Square(along) - 1;
+    const int gap = RoundUp(radius, 6) + 1;
+    Picture input(gap * (kAcross + 1), gap * (kAcross + 1));
+    const auto lone = [&](Picture& picture, int i) -> uint16_t& {
+      return picture.At(gap * (i % kAcross + 1), gap * (i / kAcross + 1));
+    };
+    for (int i = 0; i < kAcross * kAcross; ++i) {
+      lone(input, i) =
+          std::min(range * (std::sqrt(2 * std::log(others)) + (i % 11 - 5) / 10.0), 255.0);
+    }
+    Picture output = Run(Target(_i), input, SettingsOf(Method::kAuto, spatial, range)).picture;
+    for (int i = 0; i < kAcross * kAcross; ++i) {
+      const double value = lone(input, i);
+      ck_assert_double_eq_tol(lone(output, i),
+                              value / (1 + others * std::exp(-Square(value / range) / 2)), 8);
     }
   }
 }
@@ -194,9 +223,10 @@ END_TEST
 
 void AddTests(TCase* tests) {
   for (const TTest* test :
-       {test_auto_keeps_its_promise, test_other_qualities_keep_theirs,
-        test_direct_at_high_is_the_definition_rounded, test_each_method_is_accurate_by_default,
-        test_every_depth, test_a_sliver_of_16_bits_keeps_its_precision, test_kernels,
+       {test_auto_keeps_its_promise, test_lone_pixels_at_the_tipping_point,
+        test_other_qualities_keep_theirs, test_direct_at_high_is_the_definition_rounded,
+        test_each_method_is_accurate_by_default, test_every_depth,
+        test_a_sliver_of_16_bits_keeps_its_precision, test_kernels,
         test_tables_with_steps_and_rings, test_flat_pictures_stay_exact,
         test_planes_smaller_than_the_window, test_corners_of_the_sigmas,
         test_holes_stay_and_have_no_weight}) {

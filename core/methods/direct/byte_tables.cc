@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/tune.h"
-
 namespace bilateral {
 namespace {
 
@@ -59,8 +57,10 @@ std::optional<GuideScale> ChooseGuideScale(const ChannelSpec& spec, int least_ch
   constexpr int kDeepest = 12;
   if (spec.depth > kDeepest || spec.invalid_value >= 0) return std::nullopt;
   const bool deep = spec.depth > 8;
-  // Rounding a guide moves a pixel on an edge by up to 0.4 units.
-  double coarsest = std::min(spec.CountsPerLevel() * spec.ByQuality(8.3, 4.2, 1.0),
+  // Rounding a guide moves a pixel on an edge by up to 0.4 units, and a lone one by 2 or more.
+  const double normal_levels =
+      std::min(4.2, 27 / std::pow(std::log(spec.spatial.Mass()) + 0.01, 1.6));
+  double coarsest = std::min(spec.CountsPerLevel() * spec.ByQuality(8.3, normal_levels, 1.0),
                              spec.range.sigma / spec.ByQuality(2.5, deep ? 6.0 : 4.5, 12.0));
   if (spec.range.shape == RangeShape::kCustom) coarsest = 1;
   for (int chunks = least_chunks; chunks <= kMostChunks; ++chunks) {

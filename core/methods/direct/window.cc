@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/tune.h"
-
 namespace bilateral {
 
 Window::Window(const ChannelSpec& spec) : centre_weight(spec.spatial(0, 0)) {
@@ -20,7 +18,7 @@ Window::Window(const ChannelSpec& spec) : centre_weight(spec.spatial(0, 0)) {
 
   // Dropping a share of the mass moves a pixel by about that share of the range sigma.
   const double levels = std::clamp(spec.range.Spread() / spec.CountsPerLevel(), 10.0, 128.0);
-  double allowance = mass * spec.ByQuality(Tune("DROPF", 3.5), Tune("DROP", 1.5), 0.0) / levels;
+  double allowance = mass * spec.ByQuality(5.0, 1.5, 0.0) / levels;
   while (!taps.empty()) {
     // Taps of equal weight go together, which keeps the window symmetric.
     auto first = taps.end();

@@ -13,6 +13,10 @@ namespace bilateral {
 // The distance between levels, in counts, that keeps spec.quality.
 int LevelStep(const ChannelSpec& spec);
 
+// Cells pull a lone pixel too far more often than not far enough. A range sigma
+// under 1% smaller centres that error, and moves other pixels by far less than they are rounded.
+ChannelSpec WithCentredError(ChannelSpec spec);
+
 // Serves every spec: two components for each level, as in the paper.
 std::unique_ptr<BlockFilter> MakeFloatLevelsFilter(const ChannelSpec& spec);
 

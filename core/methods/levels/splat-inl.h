@@ -16,14 +16,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 
-// One plane of cells for each level.
-template <typename T>
+// One plane of cells for each kLevels levels.
+template <typename T, int kLevels = 1>
 struct LevelPlanes {
   T* first;
   ptrdiff_t stride;
-  int first_level;
+  int first_level;  // a multiple of kLevels
 
-  HWY_INLINE T* operator[](int level) const { return first + (level - first_level) * stride; }
+  static constexpr int PlaneStart(int level) { return level & -kLevels; }
+  HWY_INLINE T* operator[](int level) const {
+    return first + static_cast<unsigned>(level - first_level) / kLevels * stride;
+  }
 };
 
 // The values in a column of `rows` vectors.
@@ -60,33 +63,35 @@ Span ScanColumns(const Tile& pixels, int rows, const LevelKernel& kernel, Span* 
   return all;
 }
 
-// The sums over each cell in the first lanes, and zeros after them.
-HWY_INLINE F32 SumCells(U16 column_sums, int cell_width) {
-  I32 sums = SumWordPairs(hn::BitCast(kI16, column_sums));
+// From sums over two columns to sums over cells, in the first lanes, with zeros after them.
+HWY_INLINE I32 SumCells(I32 sums, int cell_width) {
   const I32 zero = hn::Zero(kI32);
   for (int summed = 2; summed < cell_width; summed *= 2) {
     sums = hn::Add(hn::ConcatEven(kI32, zero, sums), hn::ConcatOdd(kI32, zero, sums));
   }
-  return hn::ConvertTo(kF32, sums);
+  return sums;
 }
 
-// Writes only the levels that each column holds, so `bins` must be zero beforehand. A level's
+// Writes only the levels that each column holds, so `planes` must be zero beforehand. A level's
 // tent is the second difference of the ramps max(sample - level, 0): two instructions a vector.
-template <int kRows>
-void Splat(const Tile pixels, Size cell, int step, const Span* columns,
-           const LevelPlanes<float> bins) {
+template <typename Bins, int kRows>
+void Splat(const Bins& bins, const Tile pixels, int step, const Span* columns,
+           const typename Bins::Planes planes) {
+  const Size cell = bins.Grid().cell;
   const int rows = kRows > 0 ? kRows : cell.height;
   const int cell_bits = static_cast<int>(hwy::FloorLog2(cell.width));
   const U16 steps = Words(step);
   const U16 full = Words(step * rows);
+  const I16 gain = SignedWords(bins.Gain());
   ptrdiff_t row_start = 0;
   for (int top = 0; top < pixels.size.height; top += rows) {
     for (int i = 0; i * kWordLanes < pixels.size.width; ++i) {
       const int x = VectorStart(i, pixels.size.width);
       const Span levels = *columns++;
+      int k = planes.PlaneStart(levels.low);
       U16 excess[kRows > 0 ? kRows : kLargestCell];
       U16 ramp = hn::Zero(kU16);
-      const U16 lowest = Words(levels.low * step);
+      const U16 lowest = Words(k * step);
 #pragma GCC unroll 8
       for (int y = 0; y < rows; ++y) {
         excess[y] = hn::Sub(hn::LoadU(kU16, pixels.Row(top + y) + x), lowest);
@@ -94,20 +99,24 @@ void Splat(const Tile pixels, Size cell, int step, const Span* columns,
       }
       U16 slope = full;
       U16 level = steps;
-      float* bin = bins[levels.low] + row_start + (x >> cell_bits);
-      for (int k = levels.low; k < levels.high; ++k, bin += bins.stride) {
-        U16 next_ramp = hn::SaturatedSub(excess[0], level);
+      const auto next_tent = [&]() HWY_ATTR {
+        U16 next_ramp = hn::Zero(kU16);
+        // From the top level on, ramps are zero. Asking only pays for tall cells.
+        if (++k < levels.high || kRows > 0) {
 #pragma GCC unroll 8
-        for (int y = 1; y < rows; ++y) {
-          next_ramp = hn::Add(next_ramp, hn::SaturatedSub(excess[y], level));
+          for (int y = 0; y < rows; ++y) {
+            next_ramp = hn::Add(next_ramp, hn::SaturatedSub(excess[y], level));
+          }
         }
         const U16 next_slope = hn::Sub(ramp, next_ramp);
-        hn::StoreU(SumCells(hn::Sub(slope, next_slope), cell.width), kF32, bin);
+        const U16 tent = hn::Sub(slope, next_slope);
         ramp = next_ramp;
         slope = next_slope;
         level = hn::Add(level, steps);
-      }
-      hn::StoreU(SumCells(slope, cell.width), kF32, bin);
+        return SumWordPairs(hn::BitCast(kI16, tent), gain);
+      };
+      auto* bin = planes[k] + row_start + (x >> cell_bits);
+      for (; k <= levels.high; bin += planes.stride) Bins::Store(next_tent, cell.width, bin);
     }
     row_start += pixels.size.width >> cell_bits;
   }

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/cells/smoother.h"
 #include "core/methods/levels/level_kernel.h"
 #include "core/methods/levels/levels.h"
 
@@ -13,6 +12,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/methods/levels/float_bins-inl.h"
+#include "core/methods/levels/paired_bins-inl.h"
 #include "core/methods/levels/slice-inl.h"
 #include "core/methods/levels/splat-inl.h"
 #include "core/simd/dispatch.h"
@@ -22,11 +23,12 @@ namespace bilateral::HWY_NAMESPACE {
 #if BILATERAL_HAS_WORD_KERNELS
 namespace {
 
+template <typename Bins>
 class WordLevelsFilter : public BlockFilter {
  public:
   WordLevelsFilter(const ChannelSpec& spec, LevelKernel kernel, Size cell)
-      : smoother_(MakeSeparableSmoother(spec.spatial, cell, spec.target)),
-        grid_(smoother_->Grid()),
+      : bins_(spec, kernel, cell),
+        grid_(bins_.Grid()),
         kernel_(std::move(kernel)),
         slicer_(cell, kernel_, spec.Peak()) {
     switch (cell.height) {
@@ -73,9 +75,12 @@ class WordLevelsFilter : public BlockFilter {
     const double cell_vectors = static_cast<double>(cells.Area()) / kFloatLanes;
     const double node_vectors = 1.0 * cells.width * grid_.Nodes(block).height / kFloatLanes;
     const double bands = static_cast<double>(block.Area()) / kWordLanes / slicer_.BandRows();
-    return {0, columns * (40 + 6 * rows + local * (2 * rows + 12)) + 2 * components * cell_vectors,
-            components * smoother_->Work(cells),
-            node_vectors * (40 + (local + components / 4) * (4 * kernel_.Radius() + 14)) +
+    const double planes = components / Bins::kLevelsPerPlane;
+    return {0,
+            columns * (40 + 6 * rows + local * (2 * rows + 4 + 8.0 / Bins::kLevelsPerPlane)) +
+                2 * planes * cell_vectors,
+            planes * bins_.SmoothingWork(cells),
+            node_vectors * (40 + (local + components / 4) * bins_.WorkPerMove()) +
                 bands * (70 + (local + 4) * (3 * slicer_.BandRows() + 11))};
   }
 
@@ -84,43 +89,49 @@ class WordLevelsFilter : public BlockFilter {
     const Size cells = grid_.Cells(in.size);
     const Tile pixels = grid_.Covered(in);
     const Span filled = scan_cells_(pixels, grid_.cell.height, kernel_, work.columns);
-    work.bins.first_level = work.moves.first_level = filled.low;
-    std::fill_n(work.bins.first, filled.Count() * work.bins.stride, 0.0F);
-    splat_(pixels, grid_.cell, kernel_.step, work.columns, work.bins);
+    work.bins.first_level = work.moves.first_level = Planes::PlaneStart(filled.low);
+    std::fill(work.bins.first, work.bins[filled.high] + work.bins.stride, 0);
+    splat_(bins_, pixels, kernel_.step, work.columns, work.bins);
     const Span used = scan_bands_(in, slicer_.BandRows(), kernel_, work.bands);
     log.Lap(kExpandStage);
 
     const Span smoothed = {std::max(filled.low, used.low - kernel_.Radius()),
                            std::min(filled.high, used.high + kernel_.Radius())};
-    for (int k = smoothed.low; k <= smoothed.high; ++k) {
-      smoother_->Run(work.bins[k], cells, work.temp);
+    for (auto* plane = work.bins[smoothed.low]; plane <= work.bins[smoothed.high];
+         plane += work.bins.stride) {
+      bins_.Smooth(plane, cells, work.temp);
     }
     log.components += smoothed.Count();
     log.Lap(kSmoothStage);
 
     const int vectors = MarkWanted(in.size, work);
-    for (int i = 0; i < vectors; ++i) FindMoves(work, i, smoothed);
+    for (int i = 0; i < vectors; ++i) {
+      bins_.FindMoves(work.bins, smoothed, ptrdiff_t{i} * kFloatLanes, work.wanted[i], work.temp,
+                      work.moves);
+    }
     (slicer_.*slice_)(in, work.bands, work.moves, cells.width, out);
     log.Lap(kRecombineStage);
   }
 
  private:
+  using Planes = typename Bins::Planes;
+  using Cell = typename Bins::Cell;
+
   static constexpr double kTypicalColumnSpan = 0.1;  // of the whole range
 
   struct Workspace {
     Span* columns;  // the levels of the pixels that are splatted together
     Span* bands;    // of those that are sliced together
     Span* wanted;   // that each vector of nodes must serve
-    LevelPlanes<float> bins;
+    Planes bins;
     LevelPlanes<int16_t> moves;
-    float* temp;
-    float* histogram;  // of one vector of nodes
+    Cell* temp;
   };
 
   template <int kCellRows, int kBandRows>
   void UseRows() {
     scan_cells_ = ScanColumns<kCellRows>;
-    splat_ = Splat<kCellRows>;
+    splat_ = Splat<Bins, kCellRows>;
     scan_bands_ = ScanColumns<kBandRows>;
     slice_ = &Slicer::Run<kBandRows>;
   }
@@ -133,10 +144,9 @@ class WordLevelsFilter : public BlockFilter {
     return {arena.Take<Span>(columns * cells.height),
             arena.Take<Span>(block.Area() / kWordLanes / slicer_.BandRows()),
             arena.Take<Span>(plane / kFloatLanes),
-            {arena.Take<float>(plane * kernel_.levels), stride, 0},
+            {arena.Take<Cell>(plane * DivideUp(kernel_.levels, Bins::kLevelsPerPlane)), stride, 0},
             {arena.Take<int16_t>(plane * (kernel_.levels + 1)), stride, 0},
-            arena.Take<float>(smoother_->TempFloats(cells)),
-            arena.Take<float>(size_t{kFloatLanes} * (kernel_.levels + 2 * kernel_.Radius() + 2))};
+            arena.Take<Cell>(bins_.TempCells(cells))};
   }
 
   // Returns the number of vectors of nodes.
@@ -162,51 +172,13 @@ class WordLevelsFilter : public BlockFilter {
     return vectors;
   }
 
-  // Applies the range kernel to one vector of nodes, two levels at a time.
-  HWY_INLINE void FindMoves(const Workspace& work, int vector, Span smoothed) const {
-    const Span wanted = work.wanted[vector];
-    const int radius = kernel_.Radius();
-    const ptrdiff_t node = ptrdiff_t{vector} * kFloatLanes;
-    float* copy = work.histogram;
-    for (int k = wanted.low - radius; k <= wanted.high + radius + 1; ++k, copy += kFloatLanes) {
-      const bool inside = k >= smoothed.low && k <= smoothed.high;
-      hn::Store(inside ? hn::Load(kF32, work.bins[k] + node) : hn::Zero(kF32), kF32, copy);
-    }
-    const float* weights = kernel_.weight.data();
-    const float* pulls = kernel_.pull.data();
-    const float* centre = work.histogram + radius * kFloatLanes;
-    for (int k = wanted.low; k <= wanted.high; k += 2, centre += 2 * kFloatLanes) {
-      F32 below[2] = {hn::Load(kF32, centre), hn::Load(kF32, centre + kFloatLanes)};
-      F32 above[2] = {below[0], below[1]};
-      F32 total[2];
-      F32 pull[2];
-      for (int i = 0; i < 2; ++i) {
-        total[i] = hn::MulAdd(below[i], hn::Set(kF32, weights[0]), Floats(1e-20));
-        pull[i] = hn::Zero(kF32);
-      }
-      for (int j = 1; j <= radius; ++j) {
-        below[1] = below[0];
-        below[0] = hn::Load(kF32, centre - j * kFloatLanes);
-        above[0] = above[1];
-        above[1] = hn::Load(kF32, centre + (j + 1) * kFloatLanes);
-#pragma GCC unroll 2
-        for (int i = 0; i < 2; ++i) {
-          total[i] = hn::MulAdd(hn::Add(above[i], below[i]), hn::Set(kF32, weights[j]), total[i]);
-          pull[i] = hn::MulAdd(hn::Sub(above[i], below[i]), hn::Set(kF32, pulls[j]), pull[i]);
-        }
-      }
-      for (int i = 0; i < 2; ++i)
-        StoreRounded(hn::Div(pull[i], total[i]), work.moves[k + i] + node);
-    }
-  }
-
-  std::unique_ptr<Smoother> smoother_;
+  Bins bins_;
   CellGrid grid_;
   LevelKernel kernel_;
   Slicer slicer_;
   decltype(&ScanColumns<0>) scan_cells_ = nullptr;
   decltype(&ScanColumns<0>) scan_bands_ = nullptr;
-  decltype(&Splat<0>) splat_ = nullptr;
+  decltype(&Splat<Bins, 0>) splat_ = nullptr;
   decltype(&Slicer::Run<2>) slice_ = nullptr;
 };
 
@@ -222,7 +194,10 @@ std::unique_ptr<BlockFilter> NewWordLevelsFilter(const ChannelSpec& spec) {
   }
   LevelKernel kernel(spec);
   if (kernel.levels > kMostLevels) return nullptr;
-  return std::make_unique<WordLevelsFilter>(spec, std::move(kernel), cell);
+  if (PairedBins::Serve(spec)) {
+    return std::make_unique<WordLevelsFilter<PairedBins>>(spec, std::move(kernel), cell);
+  }
+  return std::make_unique<WordLevelsFilter<FloatBins>>(spec, std::move(kernel), cell);
 }
 
 #else

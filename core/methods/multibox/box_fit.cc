@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/arithmetic.h"
-#include "core/tune.h"
 
 namespace bilateral {
 namespace {
