@@ -18,6 +18,8 @@ namespace bilateral::HWY_NAMESPACE {
 
 class GaussianWeight {
  public:
+  static constexpr double kCost = 11;  // roughly, in vector instructions
+
   GaussianWeight(const RangeKernel& kernel, int /*peak*/)
       : falloff_(static_cast<float>(-0.5 / std::log(2.0) / Square(kernel.sigma))) {}
 
@@ -32,6 +34,8 @@ class GaussianWeight {
 // Any kernel. Exact at whole counts up to `peak`, and 0 beyond.
 class TabulatedWeight {
  public:
+  static constexpr double kCost = 6 + 1.5 * kFloatLanes;
+
   TabulatedWeight(const RangeKernel& kernel, int peak) {
     constexpr double kNegligible = 1e-12;
     constexpr double kEntriesWanted = 1024;

@@ -13,13 +13,15 @@ double WorkPerSample(const BlockFilter& filter, const ChannelSpec& spec) {
   constexpr double kTypicalSpan = 0.4;  // of the whole range
   // A range sigma that asks for more belongs to a sensor that uses a sliver of its range.
   constexpr double kMostComponents = 200;
+  // White noise needs every component. This bounds how much slower it can be.
+  constexpr double kWorstOverTypical = 20;
   const FilterTraits& traits = filter.Traits();
   const auto side = [](int halo, int grain) { return RoundUp(std::max(128, 8 * halo), grain); };
   const Size block = {side(traits.halo.width, traits.grain.width),
                       side(traits.halo.height, traits.grain.height)};
-  const double components =
-      traits.fixed_components + traits.components_per_count * kTypicalSpan * spec.Peak();
-  const PerStage work = filter.Work(block, std::min(components, kMostComponents));
+  const double all = traits.components_per_count * spec.Peak();
+  const double typical = std::min(traits.fixed_components + kTypicalSpan * all, kMostComponents);
+  const PerStage work = filter.Work(block, std::max(typical, all / kWorstOverTypical));
   return std::accumulate(work.begin(), work.end(), 0.0) / static_cast<double>(block.Area());
 }
 
@@ -36,7 +38,6 @@ std::unique_ptr<BlockFilter> Levels(const ChannelSpec& spec) {
 }  // namespace
 
 std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method method) {
-  constexpr int kWidestDirectRadius = 32;
   if (method == Method::kDirect) {
     return spec.quality == Quality::kHigh ? MakeFloatDirectFilter(spec) : Direct(spec);
   }
@@ -44,16 +45,17 @@ std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method metho
   if (method == Method::kLevels && spec.spatial.shape == SpatialShape::kBox)
     return MakeFloatLevelsFilter(spec);
   std::unique_ptr<BlockFilter> levels = Levels(WithCentredError(spec));
-  if (method == Method::kLevels ||
-      std::min(spec.spatial.RadiusX(), spec.spatial.RadiusY()) > kWidestDirectRadius) {
-    return levels;
-  }
-  std::unique_ptr<BlockFilter> direct = Direct(spec);
+  if (method == Method::kLevels) return levels;
+
   // Measured: levels miss the cache and mispredict branches, where a window does neither.
   constexpr double kLevelsHandicap = 1.75;
-  const bool direct_wins =
-      WorkPerSample(*direct, spec) <= kLevelsHandicap * WorkPerSample(*levels, spec);
-  return std::move(direct_wins ? direct : levels);
+  const double levels_work = kLevelsHandicap * WorkPerSample(*levels, spec);
+  // Listing the taps of a wide window takes longer than a frame.
+  constexpr double kLeastWorkPerTap = 0.03;
+  const Size window = {2 * spec.spatial.RadiusX() + 1, 2 * spec.spatial.RadiusY() + 1};
+  if (kLeastWorkPerTap * static_cast<double>(window.Area()) > levels_work) return levels;
+  std::unique_ptr<BlockFilter> direct = Direct(spec);
+  return std::move(WorkPerSample(*direct, spec) <= levels_work ? direct : levels);
 }
 
 }  // namespace bilateral

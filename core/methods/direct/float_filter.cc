@@ -20,7 +20,7 @@ namespace {
 // A weigher multiplies the range kernel by a spatial weight that went through its Encode().
 template <typename RangeWeight>
 struct ExactWeigher {
-  static constexpr double kCost = 14;
+  static constexpr double kCost = RangeWeight::kCost + 3;
   static double Encode(double spatial) { return spatial; }
   HWY_INLINE F32 operator()(F32 distance, F32 spatial) const {
     return hn::Mul(range(distance), spatial);

@@ -21,7 +21,7 @@ class LevelExpansion : public NoMixing {
       : lattice(EvenLattice(LevelStep(spec), spec.Peak(), grid)), weight_(std::move(weight)) {
     lattice.serve = lattice.step;
     lattice.gather = std::floor(spec.RangeReach()) + lattice.step;
-    lattice.cost = 8;
+    lattice.cost = 2.5 + RangeWeight::kCost / 2;
   }
 
   template <typename R>

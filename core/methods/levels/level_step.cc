@@ -19,7 +19,8 @@ int LevelStep(const ChannelSpec& spec) {
     // With a sigma of a few counts, rounding the result hides the error of a longer step.
     constexpr double kFewCounts = 5;
     const double sigmas = spec.ByQuality(1.05, sigma <= kFewCounts ? 1.05 : 0.8, 0.5);
-    step = std::min(sigmas * sigma, lone_pixel_limit);
+    constexpr double kNearlyWhole = 0.15;
+    step = std::min(sigmas * sigma, lone_pixel_limit + kNearlyWhole);
   }
   return static_cast<int>(std::clamp(step, 1.0, 32 * level));
 }
