@@ -12,9 +12,9 @@ namespace {
 double WorkPerSample(const BlockFilter& filter, const ChannelSpec& spec) {
   constexpr double kTypicalSpan = 0.4;  // of the whole range
   // A range sigma that asks for more belongs to a sensor that uses a sliver of its range.
-  constexpr double kMostComponents = 200;
+  constexpr double kMostComponents = 100;
   // White noise needs every component. This bounds how much slower it can be.
-  constexpr double kWorstOverTypical = 20;
+  constexpr double kWorstOverTypical = 50;
   const FilterTraits& traits = filter.Traits();
   const auto side = [](int halo, int grain) { return RoundUp(std::max(128, 8 * halo), grain); };
   const Size block = {side(traits.halo.width, traits.grain.width),
