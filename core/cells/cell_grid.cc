@@ -90,7 +90,7 @@ Size AccurateCell(const ChannelSpec& spec) {
   // Wide windows leave more pixels alone in their range, and there smaller cells cost little.
   const double caution =
       std::sqrt(std::clamp(std::min(kernel.sigma_x, kernel.sigma_y) / 8, 1.0, 4.0));
-  const double budget = spec.ByQuality(85.0, 28.0, 1.3) / levels / caution;
+  const double budget = spec.ByQuality(85.0, 28.0, std::min(3.5, 130 / levels)) / levels / caution;
   double longest = spec.ByQuality(1.5, 1.34, 0.75);  // beyond it, too few cells sample the kernel
   if (kernel.shape == SpatialShape::kCustom) {
     // With cells under a quarter of a sigma, smoothing would no longer take constant time.

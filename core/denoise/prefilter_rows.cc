@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/arithmetic.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/denoise/prefilter_rows.cc"
 #include <hwy/foreach_target.h>
@@ -40,7 +38,10 @@ HWY_INLINE Ring Rotate(Ring& ring) {
 }
 
 void MirrorEnds(int16_t* row, int width) {
-  for (const int x : {-2, -1, width, width + 1}) row[x] = row[Mirror(x, width)];
+  row[-1] = row[width > 1 ? 1 : 0];
+  row[-2] = row[width > 2 ? 2 : 0];
+  row[width] = row[width - 2];
+  row[width + 1] = row[width - 3];
 }
 
 HWY_INLINE I16 States(HistoryRow history, int x) {

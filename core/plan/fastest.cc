@@ -39,7 +39,7 @@ std::unique_ptr<BlockFilter> Levels(const ChannelSpec& spec) {
 
 std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method method) {
   if (method == Method::kDirect) {
-    return spec.quality == Quality::kHigh ? MakeFloatDirectFilter(spec) : Direct(spec);
+    return spec.quality == Quality::kHigh ? MakeExactDirectFilter(spec) : Direct(spec);
   }
   // Asked for by name, a box is summed exactly as in the paper, not on cells.
   if (method == Method::kLevels && spec.spatial.shape == SpatialShape::kBox)

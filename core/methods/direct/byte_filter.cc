@@ -273,7 +273,7 @@ std::unique_ptr<BlockFilter> WithDetail(Size radius, GuideScale scale, ByteTable
 std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec) {
   const std::optional<GuideScale> scale = ChooseGuideScale(spec, kLeastChunks);
   if (!scale) return nullptr;
-  const Window window(spec);
+  const Window window(spec, /*whole=*/false);
   std::optional<ByteTables> tables = MakeByteTables(spec, window, *scale);
   if (!tables) return nullptr;
   auto* make = scale->unit > 1 ? WithDetail<Detail::kSample> : WithDetail<Detail::kNone>;

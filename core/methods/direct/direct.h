@@ -9,7 +9,10 @@
 
 namespace bilateral {
 
-// Serves every spec. At high quality it is the definition, rounded.
+// The definition, rounded, whatever spec.quality.
+std::unique_ptr<BlockFilter> MakeExactDirectFilter(const ChannelSpec& spec);
+
+// Serves every spec.
 std::unique_ptr<BlockFilter> MakeFloatDirectFilter(const ChannelSpec& spec);
 
 // Several times faster. Null where bytes cannot hold the samples or reach the quality.

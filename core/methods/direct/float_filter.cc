@@ -53,9 +53,8 @@ class RoughGaussianWeigher {
 template <typename Weigher>
 class FloatDirectFilter : public BlockFilter {
  public:
-  FloatDirectFilter(const ChannelSpec& spec, Weigher weigher)
+  FloatDirectFilter(const ChannelSpec& spec, const Window& window, Weigher weigher)
       : weigher_(std::move(weigher)), invalid_value_(spec.invalid_value) {
-    const Window window(spec);
     centre_weight_ = window.centre_weight * spec.range(0);
     for (const Tap& tap : window.taps) {
       const auto weight = static_cast<float>(Weigher::Encode(tap.weight));
@@ -154,21 +153,19 @@ class FloatDirectFilter : public BlockFilter {
   std::vector<Pair> pairs_;
 };
 
-template <typename Weigher>
-std::unique_ptr<BlockFilter> WithWeigher(const ChannelSpec& spec, Weigher weigher) {
-  return std::make_unique<FloatDirectFilter<Weigher>>(spec, std::move(weigher));
-}
-
 }  // namespace
 
-std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec) {
-  if (spec.range.shape != RangeShape::kGaussian) {
-    return WithWeigher(spec, ExactWeigher<TabulatedWeight>{{spec.range, spec.Peak()}});
+std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec, bool exact) {
+  const Window window(spec, exact);
+  if (spec.range.shape == RangeShape::kGaussian && !exact) {
+    return std::make_unique<FloatDirectFilter<RoughGaussianWeigher>>(
+        spec, window, RoughGaussianWeigher(spec.range.sigma));
   }
-  if (spec.quality == Quality::kHigh) {
-    return WithWeigher(spec, ExactWeigher<GaussianWeight>{{spec.range, spec.Peak()}});
-  }
-  return WithWeigher(spec, RoughGaussianWeigher(spec.range.sigma));
+  return WithRangeWeight(spec.range, spec.Peak(), [&](auto weight) HWY_ATTR {
+    using Weigher = ExactWeigher<decltype(weight)>;
+    return std::unique_ptr<BlockFilter>(
+        new FloatDirectFilter<Weigher>(spec, window, {std::move(weight)}));
+  });
 }
 
 }  // namespace bilateral::HWY_NAMESPACE
@@ -180,7 +177,11 @@ namespace bilateral {
 HWY_EXPORT(NewFloatDirectFilter);
 
 std::unique_ptr<BlockFilter> MakeFloatDirectFilter(const ChannelSpec& spec) {
-  return BILATERAL_DISPATCH(NewFloatDirectFilter, spec.target)(spec);
+  return BILATERAL_DISPATCH(NewFloatDirectFilter, spec.target)(spec, /*exact=*/false);
+}
+
+std::unique_ptr<BlockFilter> MakeExactDirectFilter(const ChannelSpec& spec) {
+  return BILATERAL_DISPATCH(NewFloatDirectFilter, spec.target)(spec, /*exact=*/true);
 }
 
 }  // namespace bilateral

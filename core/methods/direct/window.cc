@@ -4,7 +4,7 @@
 
 namespace bilateral {
 
-Window::Window(const ChannelSpec& spec) : centre_weight(spec.spatial(0, 0)) {
+Window::Window(const ChannelSpec& spec, bool whole) : centre_weight(spec.spatial(0, 0)) {
   double mass = centre_weight;
   for (int y = 0; y <= spec.spatial.RadiusY(); ++y) {
     for (int x = y == 0 ? 1 : 0; x <= spec.spatial.RadiusX(); ++x) {
@@ -18,7 +18,7 @@ Window::Window(const ChannelSpec& spec) : centre_weight(spec.spatial(0, 0)) {
 
   // Dropping a share of the mass moves a pixel by about that share of the range sigma.
   const double levels = std::clamp(spec.range.Spread() / spec.CountsPerLevel(), 10.0, 128.0);
-  double allowance = mass * spec.ByQuality(5.0, 1.5, 0.0) / levels;
+  double allowance = whole ? 0 : mass * spec.ByQuality(5.0, 1.5, 0.3) / levels;
   while (!taps.empty()) {
     // Taps of equal weight go together, which keeps the window symmetric.
     auto first = taps.end();

@@ -19,8 +19,9 @@ struct Tap {
 };
 
 struct Window {
-  // Leaves out the lightest taps, as far as spec.quality allows; none with any weight at high.
-  explicit Window(const ChannelSpec& spec);
+  // Leaves out the lightest taps, as far as spec.quality allows, unless the window is to be
+  // `whole`.
+  Window(const ChannelSpec& spec, bool whole);
 
   std::vector<Tap> taps;  // heaviest first, without the centre
   double centre_weight;
