@@ -14,6 +14,7 @@ from footage import Samples, pan
 
 SPATIAL_SIGMAS = (1, 2, 3, 4, 8, 16, 32)
 RANGE_SIGMAS = (10, 20, 40)
+GRID = [(spatial, range_sigma) for range_sigma in RANGE_SIGMAS for spatial in SPATIAL_SIGMAS]
 METHODS = ("auto", "direct", "levels", "fourier", "chebyshev", "multibox", "moving-sum")
 TARGETS = ("AVX3_DL", "AVX3", "AVX2", "SSE4", "NEON")
 WIDEST_WINDOW = 8  # in spatial sigmas; beyond it, window filters take seconds
@@ -38,6 +39,10 @@ def or_dash(ms: Optional[float]) -> str:
     return "-" if ms is None else f"{ms:.1f}"
 
 
+def timed(run: element.Run, truth: Definition) -> str:
+    return f"{run.ms:.1f} ({truth.psnr(run.last_frame):.0f})"
+
+
 class Benchmark:
     def __init__(self, photo: Samples, plot: Optional[Path]) -> None:
         self.photo = photo
@@ -60,36 +65,34 @@ class Benchmark:
         ffmpeg = self.ffmpeg_ms()
         table("1080p luma, one thread: ms (dB)", "Sigmas", "Method", "bilateral", "ffmpeg",
               "OpenCV", "Times ffmpeg's speed")
-        for range_sigma in RANGE_SIGMAS:
-            for spatial in SPATIAL_SIGMAS:
-                truth = self.definition(spatial, range_sigma)
-                ours = element.run(self.frames, one_thread(spatial, range_sigma), repeats=3)
-                opencv = (peers.opencv(self.frames[-1], spatial, range_sigma)
-                          if spatial <= WIDEST_WINDOW else None)
-                row(f"{spatial}/{range_sigma}", ours.last("method"),
-                    f"{ours.ms:.1f} ({truth.psnr(ours.last_frame):.0f})",
-                    f"{ffmpeg:.0f} ({self.best_ffmpeg_psnr(truth, spatial, range_sigma):.0f})"
-                    if ffmpeg else "-",
-                    f"{opencv[0]:.0f} ({truth.psnr(opencv[1]):.0f})" if opencv else "-",
-                    or_dash(ffmpeg / ours.ms if ffmpeg else None))
+        runs = element.quickest(self.frames, [one_thread(*sigmas) for sigmas in GRID])
+        for (spatial, range_sigma), ours in zip(GRID, runs):
+            truth = self.definition(spatial, range_sigma)
+            opencv = (peers.opencv(self.frames[-1], spatial, range_sigma)
+                      if spatial <= WIDEST_WINDOW else None)
+            row(f"{spatial}/{range_sigma}", ours.last("method"), timed(ours, truth),
+                f"{ffmpeg:.0f} ({self.best_ffmpeg_psnr(truth, spatial, range_sigma):.0f})"
+                if ffmpeg else "-",
+                f"{opencv[0]:.0f} ({truth.psnr(opencv[1]):.0f})" if opencv else "-",
+                or_dash(ffmpeg / ours.ms if ffmpeg else None))
 
     def targets(self) -> None:
         ffmpeg = self.ffmpeg_ms()
         table(f"The same grid by instruction set; ffmpeg takes {or_dash(ffmpeg)} ms", "Target",
               "Quality", "Geometric mean, ms", "Slowest, ms", "Lowest dB", "Model's largest share")
-        truths = {(s, r): self.definition(s, r) for s in SPATIAL_SIGMAS for r in RANGE_SIGMAS}
+        truths = [self.definition(*sigmas) for sigmas in GRID]
         qualities: tuple[str, ...] = ("fast", "normal", "high")
         for target in TARGETS:
             element.cap_simd(target)
             if element.run(self.frames[:1], "").last("simd") != target:
                 continue
             for quality in qualities:
-                runs = {sigmas: element.run(self.frames, one_thread(*sigmas, f"quality={quality}"))
-                        for sigmas in truths}
-                times = [run.ms for run in runs.values()]
-                psnr = min(truths[sigmas].psnr(run.last_frame) for sigmas, run in runs.items())
+                runs = element.quickest(
+                    self.frames, [one_thread(*sigmas, f"quality={quality}") for sigmas in GRID])
+                times = [run.ms for run in runs]
+                psnr = min(truth.psnr(run.last_frame) for truth, run in zip(truths, runs))
                 share = max(statistics.median(run.milliseconds("model-time")) / run.ms
-                            for run in runs.values())
+                            for run in runs)
                 row(target, quality, f"{statistics.geometric_mean(times):.1f}",
                     f"{max(times):.1f}", f"{psnr:.0f}", f"{share:.1%}")
             qualities = ("normal",)
@@ -102,10 +105,10 @@ class Benchmark:
         truths = {spatial: self.definition(spatial, range_sigma) for spatial in SPATIAL_SIGMAS}
         curves = {}
         for method in METHODS:
-            runs = {s: element.run(self.frames, one_thread(s, range_sigma, f"method={method}"))
-                    for s in SPATIAL_SIGMAS if method != "direct" or s <= WIDEST_WINDOW}
-            row(method, *(f"{runs[s].ms:.1f} ({truths[s].psnr(runs[s].last_frame):.0f})"
-                          if s in runs else "-" for s in SPATIAL_SIGMAS))
+            sigmas = [s for s in SPATIAL_SIGMAS if method != "direct" or s <= WIDEST_WINDOW]
+            runs = dict(zip(sigmas, element.quickest(
+                self.frames, [one_thread(s, range_sigma, f"method={method}") for s in sigmas])))
+            row(method, *(timed(runs[s], truths[s]) if s in runs else "-" for s in SPATIAL_SIGMAS))
             curves[method] = {spatial: run.ms for spatial, run in runs.items()}
         if self.plot:
             # Only plots need Matplotlib.
@@ -126,13 +129,12 @@ class Benchmark:
     def denoising(self) -> None:
         live = "auto-strength=true temporal-strength=1"
         table(f"1080p with {live}: ms", "Format", "One thread", "Two threads", "hqdn3d")
-        frames = pan(self.photo, 1920, 1080, 8, noise=6)
+        frames = pan(self.photo, 1920, 1080, 16, noise=6)
         for video_format, planar in (("NV12", "yuv420p"), ("YUY2", "yuv422p")):
-            ours = [element.run(frames, f"{live} n-threads={n}", video_format, repeats=5).ms
-                    for n in (1, 2)]
+            runs = element.quickest(frames, [f"{live} n-threads={n}" for n in (1, 2)], video_format)
             # hqdn3d needs planar frames, and the conversion is not held against it.
             theirs = peers.ffmpeg_ms(frames, "hqdn3d", video_format, before=f"format={planar}")
-            row(video_format, *map(or_dash, [*ours, theirs]))
+            row(video_format, *map(or_dash, [*(run.ms for run in runs), theirs]))
 
 
 def main() -> None:

@@ -19,6 +19,8 @@ from gi.repository import Gst  # noqa: E402
 
 Gst.init(None)
 
+ROUNDS = 5
+
 
 @dataclass
 class Run:
@@ -67,6 +69,13 @@ def run(frames: list[Samples], properties: str, video_format: str = "GRAY8",
     last_frame = _contents(sample)
     pipeline.set_state(Gst.State.NULL)
     return Run(last_frame, stats)
+
+
+def quickest(frames: list[Samples], settings: list[str], video_format: str = "GRAY8") -> list[Run]:
+    """Each setting's best of some interleaved rounds, since other work only ever adds time."""
+    rounds = [[run(frames, properties, video_format) for properties in settings]
+              for _ in range(ROUNDS)]
+    return [min(runs, key=lambda one: one.ms) for runs in zip(*rounds)]
 
 
 def launch(frames: list[Samples], properties: str, count: int) -> tuple[float, float]:

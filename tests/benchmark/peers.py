@@ -8,6 +8,7 @@ import tempfile
 import time
 from typing import Optional
 
+from element import ROUNDS
 from footage import Samples, pack
 
 FFMPEG_FORMATS = {"GRAY8": "gray", "NV12": "nv12", "YUY2": "yuyv422"}
@@ -30,7 +31,7 @@ def ffmpeg_ms(frames: list[Samples], graph: str, video_format: str = "GRAY8",
         clip.write(b"".join(pack(frame, video_format) for frame in frames) * repeats)
         clip.flush()
         best = {f"{before},{graph}": math.inf, before: math.inf}
-        for chain in list(best) * 3:
+        for chain in list(best) * ROUNDS:
             start = time.perf_counter()
             subprocess.run(_ffmpeg(frames[0], video_format, clip.name, "-nostdin", "-vf", chain,
                                    "-f", "null", "-"), check=True)
