@@ -1,4 +1,4 @@
-// The Gauss-Chebyshev filter (Ghosh and Chaudhury). With p and q in sigmas from a centre,
+// The Gauss-Chebyshev filter. With p and q in sigmas from a centre,
 //   exp(-(p - q)^2 / 2) = exp(-p^2 / 2) * exp(-q^2 / 2) * exp(p * q),
 // and a polynomial stands in for the last factor. Its error grows as exp(mu), mu being the largest
 // p * q, so the values are split into windows that each have a centre of their own.
