@@ -97,7 +97,9 @@ static void on_key(App* app, const char* key) {
   } else if (g_str_equal(key, "Down")) {
     scale_sigmas(app, 1, 1 / step);
   } else if (g_str_equal(key, "a")) {
-    g_object_set(app->filter, "auto-strength", !is_automatic(app), NULL);
+    // Any other sigmas than the defaults would scale the automatic ones.
+    g_object_set(app->filter, "auto-strength", !is_automatic(app), "sigma-spatial", 2.0,
+                 "sigma-range", 12.0, NULL);
   } else if (g_str_equal(key, "t")) {
     const double strength = get_number(app, "temporal-strength");
     g_object_set(app->filter, "temporal-strength", strength < 1 ? MIN(strength + 0.5, 1.0) : 0.0,
