@@ -85,7 +85,8 @@ constexpr Property kProperties[] = {
      "one per available core)",
      &Settings::threads, 0, kMaxThreads},
     {"auto-strength", "Automatic strength",
-     "Measure each plane's noise and set the sigmas from it; stats shows both",
+     "Measure each plane's noise and set the sigmas from it; stats shows both. Sigmas other than "
+     "the defaults then scale the result: sigma-range=24 doubles the strength",
      &Settings::auto_strength},
     {"temporal-strength", "Temporal strength",
      "How much to average over time where nothing moves, as a fraction: 0.5 to 1 suits a fixed "
