@@ -11,19 +11,20 @@
 
 namespace bilateral {
 
-// Carves aligned, uninitialised arrays from one buffer. Without a buffer it only counts bytes, so
-// one piece of code both sizes and lays out a workspace.
+// Carves aligned, uninitialised arrays from one buffer. Without a buffer it only counts bytes, and
+// its arrays must not be touched. So one piece of code both sizes and lays out a workspace.
 class Arena {
  public:
   static constexpr size_t kAlignment = 64;
   // Whole-vector loops may read and write this many bytes past the end of any array.
   static constexpr size_t kOverrun = 320;
 
-  explicit Arena(uint8_t* buffer = nullptr) : buffer_(buffer) {}
+  Arena() = default;
+  explicit Arena(uint8_t* buffer) : start_(reinterpret_cast<uintptr_t>(buffer)) {}
 
   template <typename T>
   T* Take(size_t count) {
-    T* array = buffer_ != nullptr ? reinterpret_cast<T*>(buffer_ + used_) : nullptr;
+    T* array = reinterpret_cast<T*>(start_ + used_);
     used_ += RoundUp(count * sizeof(T), kAlignment) + kOverrun;
     return array;
   }
@@ -31,7 +32,7 @@ class Arena {
   size_t Used() const { return used_; }
 
  private:
-  uint8_t* buffer_;
+  uintptr_t start_ = kAlignment;
   size_t used_ = 0;
 };
 

@@ -50,7 +50,7 @@ Tiles PlaneReader::Carve(Size size, Size halo, Arena& arena) const {
     // An odd number of cache lines spreads a column over every set of the cache.
     const int stride = (DivideUp(margin + width + reach, kTileAlignment) | 1) * kTileAlignment;
     auto* samples = arena.Take<uint16_t>(Size{stride, size.height + 2 * halo.height}.Area());
-    if (samples != nullptr) samples += static_cast<ptrdiff_t>(halo.height) * stride + margin;
+    samples += static_cast<ptrdiff_t>(halo.height) * stride + margin;
     tiles[c] = {samples, stride, {width, size.height}};
   }
   return tiles;

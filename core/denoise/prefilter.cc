@@ -30,8 +30,7 @@ Prefilter::Workspace Prefilter::Carve(Arena& arena) const {
     PrefilterRows& rows = work.rows[c];
     rows.width = reader_.ChannelWidth(c);
     const auto take = [&] {
-      auto* words = arena.Take<int16_t>(rows.width + kTileAlignment);
-      return words != nullptr ? words + kTileAlignment : nullptr;
+      return arena.Take<int16_t>(rows.width + kTileAlignment) + kTileAlignment;
     };
     std::generate(rows.differences.begin(), rows.differences.end(), take);
     std::generate(rows.energies.begin(), rows.energies.end(), take);

@@ -1,4 +1,4 @@
-// The spatial kernel as a weighted sum of concentric boxes (Gunturk, section 2).
+// The spatial kernel as a weighted sum of concentric boxes (Gunturk, section III).
 #ifndef BILATERAL_CORE_METHODS_MULTIBOX_BOX_FIT_H_
 #define BILATERAL_CORE_METHODS_MULTIBOX_BOX_FIT_H_
 
