@@ -73,10 +73,10 @@ PerPlane<Prefilter::Tables> Denoiser::MakeTables(const Settings& settings) {
         StrengthFor(SurveyOf(channel), channel.noise, IsChroma(channel.letter), CountsPerLevel(), 1)
             .softening;
     if (!NearEnough(channel.in_use.softening, wanted)) channel.in_use.softening = wanted;
+    const Sigmas user = UserScale(SigmasAsSet(settings, channel.letter));
     // Softening would mix holes in.
-    const double scale = settings.auto_strength && invalid_value < 0
-                             ? UserScale(SigmasAsSet(settings, channel.letter)).range
-                             : 0;
+    const bool soften = settings.auto_strength && invalid_value < 0;
+    const double scale = soften ? user.range * std::min(user.spatial, 1.0) : 0;
     tables[channel.plane][channel.index].emplace(layout_.format.depth, invalid_value, channel.noise,
                                                  settings.temporal_strength,
                                                  scale * channel.in_use.softening);

@@ -112,8 +112,10 @@ START_TEST(test_user_sigmas_scale_the_chosen_ones) {
   const Stats scaled = Run(DefaultSimdTarget(), input, settings).stats;
   ck_assert_double_eq_tol(scaled.sigma_spatial, 1.5 * chosen.sigma_spatial, 1e-9);
   ck_assert_double_eq_tol(scaled.sigma_range, 0.5 * chosen.sigma_range, 1e-9);
-  settings.sigma_spatial = 0;
-  ck_assert(Run(DefaultSimdTarget(), input, settings).picture.samples == input.samples);
+  for (const double faded : {0.01, 0.0}) {
+    settings.sigma_spatial = faded;
+    ck_assert(Run(DefaultSimdTarget(), input, settings).picture.samples == input.samples);
+  }
 }
 END_TEST
 
