@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -75,7 +76,7 @@ def quickest(frames: list[Samples], settings: list[str], video_format: str = "GR
     """Each setting's best of some interleaved rounds, since other work only ever adds time."""
     rounds = [[run(frames, properties, video_format) for properties in settings]
               for _ in range(ROUNDS)]
-    return [min(runs, key=lambda one: one.ms) for runs in zip(*rounds)]
+    return [min(runs, key=attrgetter("ms")) for runs in zip(*rounds)]
 
 
 def launch(frames: list[Samples], properties: str, count: int) -> tuple[float, float]:
