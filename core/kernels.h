@@ -20,6 +20,8 @@ struct RangeKernel {
   double Reach(double weight) const;
   // The sigma of a Gaussian that pulls pixels about as far.
   double Spread() const;
+  // Every approximation relies on a pixel's own weight to steady it. A table may deny it one.
+  bool HasSteadyCentre() const { return (*this)(0) >= 0.5; }
   // Sharing samples between bins `step` apart widens a Gaussian. This one widens to ours.
   RangeKernel BeforeSharing(double step) const;
 };

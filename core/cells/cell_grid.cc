@@ -86,15 +86,20 @@ Size AccurateCell(const ChannelSpec& spec) {
   const SpatialKernel& kernel = spec.spatial;
   // Measured on photos: the squared error grows as the range sigma, times the mean of the fourth
   // powers of a cell's sides in spatial sigmas.
-  const double levels = std::min(spec.range.Spread() / spec.CountsPerLevel(), 100.0);
+  // Toward a plain blur it grows faster, and then no more.
+  const double spread = spec.range.Spread() / spec.CountsPerLevel();
+  const double levels = std::min(spread * std::max(spread / 100, 1.0), 1000.0);
   // Wide windows leave more pixels alone in their range, and there smaller cells cost little.
   const double caution =
       std::sqrt(std::clamp(std::min(kernel.sigma_x, kernel.sigma_y) / 8, 1.0, 4.0));
-  const double budget = spec.ByQuality(85.0, 28.0, std::min(3.5, 130 / levels)) / levels / caution;
+  const double budget =
+      spec.ByQuality(85.0, 28.0, std::clamp(130 / levels, 1.3, 3.5)) / levels / caution;
   double longest = spec.ByQuality(1.5, 1.34, 0.75);  // beyond it, too few cells sample the kernel
   if (kernel.shape == SpatialShape::kCustom) {
-    // With cells under a quarter of a sigma, smoothing would no longer take constant time.
-    longest = std::clamp(0.0625 / Steepness(kernel.table), 0.25, longest / 2.5);
+    // Cells under a quarter of the kernel's width would no longer smooth it in constant time.
+    const double area = kernel.Mass() * kernel.table.front() / (kernel.sigma_x * kernel.sigma_y);
+    const double width = std::min(std::sqrt(area / (2 * kPi)), 1.0);
+    longest = std::clamp(0.0625 / Steepness(kernel.table), width / 4, longest / 2.5);
   }
   if (kernel.shape == SpatialShape::kBox) {
     // Cells blur the box's edge, which can move a pixel by half the range sigma.
@@ -105,7 +110,7 @@ Size AccurateCell(const ChannelSpec& spec) {
   // own weight moves it by a quarter of that share of the distance.
   const double lone_levels =
       std::min(spec.range.Reach(1 / kernel.Mass()) / spec.CountsPerLevel(), 255.0);
-  const double beside_other_errors = 4.9 - std::max(levels - 40, 0.0) / 25;
+  const double beside_other_errors = 4.9 - std::clamp(levels - 40, 0.0, 60.0) / 25;
   const double own_weight_limit =
       spec.ByQuality(HUGE_VAL, beside_other_errors, 2.5) * 4 / lone_levels;
   const auto error = [longest](int side, double sigma) {

@@ -18,6 +18,9 @@ const char* UnmetNeed(const ChannelSpec& spec, const Settings& settings) {
   if (method == Method::kMovingSum && spec.spatial.shape != SpatialShape::kGaussian) {
     return "spatial-kernel=gaussian";
   }
+  if (method != Method::kAuto && method != Method::kDirect && !spec.range.HasSteadyCentre()) {
+    return "a range-table whose first weight is at least half its largest";
+  }
   if (method == Method::kMultibox && settings.bins > 0 &&
       BinStep(spec, settings.bins) > std::max(2 * spec.range.sigma, 1.0)) {
     return "bins that are at most 2 range sigmas apart";

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/direct/direct.h"
 #include "core/methods/levels/levels.h"
 
@@ -31,31 +32,44 @@ std::unique_ptr<BlockFilter> Direct(const ChannelSpec& spec) {
 }
 
 std::unique_ptr<BlockFilter> Levels(const ChannelSpec& spec) {
-  std::unique_ptr<BlockFilter> filter = MakeWordLevelsFilter(spec);
+  // Asked for by name, a box is summed exactly as in the paper, not on cells.
+  std::unique_ptr<BlockFilter> filter;
+  if (spec.spatial.shape != SpatialShape::kBox) filter = MakeWordLevelsFilter(spec);
   return filter ? std::move(filter) : MakeFloatLevelsFilter(spec);
+}
+
+// Of the other methods, only Chebyshev is both faster than levels in floats and as accurate.
+std::unique_ptr<BlockFilter> ConstantTime(const ChannelSpec& spec) {
+  constexpr double kLeastLevelsForPowers = 8;
+  if (std::unique_ptr<BlockFilter> in_words = MakeWordLevelsFilter(spec)) return in_words;
+  std::unique_ptr<BlockFilter> levels = MakeFloatLevelsFilter(spec);
+  if (spec.range.shape != RangeShape::kGaussian ||
+      spec.range.sigma < kLeastLevelsForPowers * spec.CountsPerLevel()) {
+    return levels;
+  }
+  std::unique_ptr<BlockFilter> powers = MakeChebyshevFilter(spec, FitGaussPolynomial(spec, 0));
+  return std::move(WorkPerSample(*powers, spec) < WorkPerSample(*levels, spec) ? powers : levels);
 }
 
 }  // namespace
 
 std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method method) {
+  if (!spec.range.HasSteadyCentre()) return MakeExactDirectFilter(spec);
   if (method == Method::kDirect) {
     return spec.quality == Quality::kHigh ? MakeExactDirectFilter(spec) : Direct(spec);
   }
-  // Asked for by name, a box is summed exactly as in the paper, not on cells.
-  if (method == Method::kLevels && spec.spatial.shape == SpatialShape::kBox)
-    return MakeFloatLevelsFilter(spec);
-  std::unique_ptr<BlockFilter> levels = Levels(WithCentredError(spec));
-  if (method == Method::kLevels) return levels;
+  if (method == Method::kLevels) return Levels(WithCentredError(spec));
 
-  // Measured: levels miss the cache and mispredict branches, where a window does neither.
-  constexpr double kLevelsHandicap = 1.75;
-  const double levels_work = kLevelsHandicap * WorkPerSample(*levels, spec);
+  // Measured: components miss the cache and mispredict branches, where a window does neither.
+  constexpr double kComponentHandicap = 1.75;
+  std::unique_ptr<BlockFilter> on_cells = ConstantTime(WithCentredError(spec));
+  const double to_beat = kComponentHandicap * WorkPerSample(*on_cells, spec);
   // Listing the taps of a wide window takes longer than a frame.
   constexpr double kLeastWorkPerTap = 0.03;
   const Size window = {2 * spec.spatial.RadiusX() + 1, 2 * spec.spatial.RadiusY() + 1};
-  if (kLeastWorkPerTap * static_cast<double>(window.Area()) > levels_work) return levels;
+  if (kLeastWorkPerTap * static_cast<double>(window.Area()) > to_beat) return on_cells;
   std::unique_ptr<BlockFilter> direct = Direct(spec);
-  return std::move(WorkPerSample(*direct, spec) <= levels_work ? direct : levels);
+  return std::move(WorkPerSample(*direct, spec) <= to_beat ? direct : on_cells);
 }
 
 }  // namespace bilateral

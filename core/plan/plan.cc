@@ -11,7 +11,20 @@ namespace {
 std::vector<double> Normalised(std::vector<double> table) {
   const double largest = *std::max_element(table.begin(), table.end());
   for (double& weight : table) weight /= largest;
+  constexpr double kLeastInFloats = 1e-12;
+  table.front() = std::max(table.front(), kLeastInFloats);
   return table;
+}
+
+// Drops all but one of the zeros that end a table, so that its sigma says how wide it really is.
+// Returns what that does to the sigma.
+double Trim(std::vector<double>& table) {
+  const size_t before = table.size();
+  while (table.size() > kMinTableSize && table.back() == 0 && table.end()[-2] == 0)
+    table.pop_back();
+  return before == table.size()
+             ? 1
+             : static_cast<double>(table.size() - 1) / static_cast<double>(before - 1);
 }
 
 // Everything but the sigmas. A custom kernel without a table stays Gaussian.
@@ -62,6 +75,8 @@ Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& la
     warning_ = "spatial-kernel=custom needs a spatial-table; using spatial-kernel=gaussian";
   }
 
+  const double spatial_scale = Trim(spec.spatial.table);
+  const double range_scale = Trim(spec.range.table) * spec.CountsPerLevel();
   ChannelSpec last_spec;
   std::shared_ptr<ChannelPlan> last_plan;
   const int rows_per_row = layout.scan == Scan::kProgressive ? 1 : 2;
@@ -71,9 +86,9 @@ Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& la
     for (int c = 0; c < packing.channels; ++c) {
       if (IsCopied(packing.letter[c])) continue;
       const Sigmas own = sigmas[ColourIndex(packing.letter[c])];
-      spec.spatial.sigma_x = own.spatial * packing.per_group[c] / plane.sub_x;
-      spec.spatial.sigma_y = own.spatial / plane.sub_y / rows_per_row;
-      spec.range.sigma = own.range * spec.CountsPerLevel();
+      spec.spatial.sigma_x = spatial_scale * own.spatial * packing.per_group[c] / plane.sub_x;
+      spec.spatial.sigma_y = spatial_scale * own.spatial / plane.sub_y / rows_per_row;
+      spec.range.sigma = range_scale * own.range;
       if (MovesNothing(spec)) continue;
       if (!last_plan || !SameSigmas(spec, last_spec)) {
         last_plan = std::make_shared<ChannelPlan>(spec, settings);

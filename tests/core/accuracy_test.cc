@@ -99,6 +99,18 @@ START_TEST(test_every_depth) {
 }
 END_TEST
 
+START_TEST(test_auto_takes_each_method_where_it_is_fastest) {
+  const auto ran = [](int depth, double spatial, double range) {
+    return Run(DefaultSimdTarget(), Landscape(40, 24, depth),
+               SettingsOf(Method::kAuto, spatial, range))
+        .stats.method;
+  };
+  ck_assert(ran(8, 1, 10) == Method::kDirect);
+  ck_assert(ran(16, 16, 0.1) == Method::kLevels);
+  ck_assert(ran(16, 16, 50) == Method::kChebyshev);
+}
+END_TEST
+
 START_TEST(test_a_sliver_of_16_bits_keeps_its_precision) {
   Picture thermal = Landscape(90, 60, 11);
   thermal.depth = 16;
@@ -153,12 +165,58 @@ START_TEST(test_tables_with_steps_and_rings) {
 }
 END_TEST
 
+START_TEST(test_narrow_spatial_tables) {
+  const Picture input = Landscape(48, 32);
+  for (const size_t size : {9, 16, 64, 300}) {
+    // The faint last weight keeps the table from being trimmed.
+    for (const double last : {0.0, 1e-9}) {
+      for (const Method method : {Method::kAuto, Method::kLevels, Method::kMultibox}) {
+        Settings settings = SettingsOf(method, 9, 25);
+        settings.spatial_kernel = SpatialShape::kCustom;
+        settings.spatial_table.assign(size, 0);
+        settings.spatial_table.front() = 1;
+        settings.spatial_table.back() = last;
+        ExpectAccurate(Target(_i), input, settings, method == Method::kAuto ? 50 : 47);
+      }
+    }
+  }
+}
+END_TEST
+
+START_TEST(test_range_tables_that_give_a_pixel_no_weight) {
+  for (const Picture& input : {HardEdges(90, 30), Picture(20, 20, 8, 77)}) {
+    for (const double first : {1e-50, 1e-6, 0.01}) {
+      Settings settings = SettingsOf(Method::kAuto, 3, 20);
+      settings.range_kernel = RangeShape::kCustom;
+      settings.range_table = {first, 1};
+      ExpectAccurate(Target(_i), input, settings, 58, 0.6);
+    }
+  }
+}
+END_TEST
+
+START_TEST(test_black_and_white_noise_at_wide_range_sigmas) {
+  Picture input = WhiteNoise(64, 48, 8, 0, 1);
+  for (uint16_t& sample : input.samples) sample *= 255;
+  for (const double spatial : {1.0, 2.74, 6.0}) {
+    for (const double range : {100, 200, 1000}) {
+      Settings settings = SettingsOf(Method::kAuto, spatial, range);
+      ExpectAccurate(Target(_i), input, settings, 50, 8);
+      settings.quality = Quality::kHigh;
+      ExpectAccurate(Target(_i), input, settings, 56);
+    }
+  }
+}
+END_TEST
+
 START_TEST(test_flat_pictures_stay_exact) {
-  for (const int depth : {8, 10}) {
+  for (const int depth : {8, 10, 16}) {
     for (const Method method : kAllMethods) {
       for (const double range : {5, 12, 45}) {
         Filter filter(Target(_i));
-        const int stride = method == Method::kLevels ? depth * 2 - 13 : 85;
+        // Only levels in 16-bit lanes round, and how depends on the value.
+        const int values = method == Method::kLevels && depth <= 10 ? 100 : 4;
+        const int stride = (1 << depth) / values | 1;
         for (int value = 0; value < 1 << depth; value += stride) {
           const Picture flat(9, 5, depth, value);
           ck_assert_msg(
@@ -222,12 +280,15 @@ END_TEST
 }  // namespace
 
 void AddTests(TCase* tests) {
+  tcase_add_test(tests, test_auto_takes_each_method_where_it_is_fastest);
   for (const TTest* test :
        {test_auto_keeps_its_promise, test_lone_pixels_at_the_tipping_point,
         test_other_qualities_keep_theirs, test_direct_at_high_is_the_definition_rounded,
         test_each_method_is_accurate_by_default, test_every_depth,
         test_a_sliver_of_16_bits_keeps_its_precision, test_kernels,
-        test_tables_with_steps_and_rings, test_flat_pictures_stay_exact,
+        test_tables_with_steps_and_rings, test_narrow_spatial_tables,
+        test_range_tables_that_give_a_pixel_no_weight,
+        test_black_and_white_noise_at_wide_range_sigmas, test_flat_pictures_stay_exact,
         test_planes_smaller_than_the_window, test_corners_of_the_sigmas,
         test_holes_stay_and_have_no_weight}) {
     AddForEachTarget(tests, test);

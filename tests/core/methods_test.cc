@@ -171,6 +171,10 @@ START_TEST(test_auto_takes_over_what_a_method_cannot_serve) {
   settings = SettingsOf(Method::kMultibox, 3, 10);
   settings.bins = 4;
   ExpectHandOver(input, settings, "bins");
+  settings = SettingsOf(Method::kLevels, 3, 10);
+  settings.range_kernel = RangeShape::kCustom;
+  settings.range_table = {0.1, 1};
+  ExpectHandOver(input, settings, "first weight");
   ExpectHandOver(HardEdges(60, 40, 16), SettingsOf(Method::kFourier, 3, 0.1), "range sigma");
 }
 END_TEST

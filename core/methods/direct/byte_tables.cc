@@ -60,7 +60,7 @@ std::optional<GuideScale> ChooseGuideScale(const ChannelSpec& spec, int least_ch
   // Rounding a guide moves a pixel on an edge by up to 0.4 units, and a lone one by 2 or more.
   const double normal_levels =
       std::min(4.2, 27 / std::pow(std::log(spec.spatial.Mass()) + 0.01, 1.6));
-  double coarsest = std::min(spec.CountsPerLevel() * spec.ByQuality(8.3, normal_levels, 1.5),
+  double coarsest = std::min(spec.CountsPerLevel() * spec.ByQuality(8.3, normal_levels, 1.0),
                              spec.range.sigma / spec.ByQuality(2.5, deep ? 6.0 : 4.5, 8.0));
   if (spec.range.shape == RangeShape::kCustom) coarsest = 1;
   for (int chunks = least_chunks; chunks <= kMostChunks; ++chunks) {

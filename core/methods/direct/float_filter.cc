@@ -157,7 +157,9 @@ class FloatDirectFilter : public BlockFilter {
 
 std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec, bool exact) {
   const Window window(spec, exact);
-  if (spec.range.shape == RangeShape::kGaussian && !exact) {
+  const double levels = spec.range.sigma / spec.CountsPerLevel();
+  const bool rough_will_do = !exact && levels <= spec.ByQuality(200.0, 80.0, 50.0);
+  if (spec.range.shape == RangeShape::kGaussian && rough_will_do) {
     return std::make_unique<FloatDirectFilter<RoughGaussianWeigher>>(
         spec, window, RoughGaussianWeigher(spec.range.sigma));
   }

@@ -1,6 +1,7 @@
 #include "core/methods/direct/window.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace bilateral {
 
@@ -17,8 +18,10 @@ Window::Window(const ChannelSpec& spec, bool whole) : centre_weight(spec.spatial
                    [](const Tap& a, const Tap& b) { return a.weight > b.weight; });
 
   // Dropping a share of the mass moves a pixel by about that share of the range sigma.
-  const double levels = std::clamp(spec.range.Spread() / spec.CountsPerLevel(), 10.0, 128.0);
-  double allowance = whole ? 0 : mass * spec.ByQuality(5.0, 1.5, 0.3) / levels;
+  const double levels = std::clamp(spec.range.Spread() / spec.CountsPerLevel(), 10.0, 255.0);
+  // Toward a plain blur, no contrast is held back any more, and the error grows faster.
+  const double pull = levels * std::sqrt(std::max(levels / 50, 1.0));
+  double allowance = whole ? 0 : mass * spec.ByQuality(5.0, 1.5, 0.3) / pull;
   while (!taps.empty()) {
     // Taps of equal weight go together, which keeps the window symmetric.
     auto first = taps.end();

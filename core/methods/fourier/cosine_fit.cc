@@ -78,8 +78,8 @@ std::optional<CosineFit> FitCosines(const RangeKernel& kernel, int half_period, 
   return CosineFit{static_cast<double>(intervals * spacing), problem.Solve()};
 }
 
-double FourierErrorBound(const SpatialKernel& spatial, int local_range, double tolerance) {
-  const double own_weight = 1 / spatial.Mass();
+double FourierErrorBound(const ChannelSpec& spec, int local_range, double tolerance) {
+  const double own_weight = spec.range(0) / spec.spatial.Mass();
   return tolerance < own_weight ? 2 * local_range * tolerance / (own_weight - tolerance)
                                 : std::numeric_limits<double>::infinity();
 }

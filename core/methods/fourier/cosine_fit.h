@@ -21,7 +21,7 @@ std::optional<CosineFit> FitCosines(const RangeKernel& kernel, int half_period, 
                                     double tolerance);
 
 // Equation 12, in counts: how far the fit can move any pixel. Infinite if nothing is guaranteed.
-double FourierErrorBound(const SpatialKernel& spatial, int local_range, double tolerance);
+double FourierErrorBound(const ChannelSpec& spec, int local_range, double tolerance);
 
 }  // namespace bilateral
 

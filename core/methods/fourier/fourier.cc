@@ -46,7 +46,7 @@ const FourierFilters::Fitted& FourierFilters::For(int local_range) {
   if (const std::optional<CosineFit> fit =
           FitCosines(spec_.range, half_period, spacing, tolerance_)) {
     fitted = {MakeFourierFilter(spec_, *fit), static_cast<int>(fit->coefficients.size()),
-              FourierErrorBound(spec_.spatial, range, tolerance_) / spec_.CountsPerLevel()};
+              FourierErrorBound(spec_, range, tolerance_) / spec_.CountsPerLevel()};
   }
   return by_range_.emplace(range, std::move(fitted)).first->second;
 }
