@@ -14,6 +14,13 @@ namespace bilateral::HWY_NAMESPACE {
 
 template <int kCount>
 struct Rows {
+  // Zeros. GCC compiles an implicit constructor without the target's instructions, and NEON needs
+  // them.
+  HWY_INLINE Rows() {
+#pragma GCC unroll 4
+    for (F32& vector : vectors) vector = hn::Zero(kF32);
+  }
+
   // Row y is make(y).
   template <typename Make>
   static HWY_INLINE Rows Of(const Make& make) {

@@ -52,8 +52,8 @@ class PowerExpansion : public NoMixing {
                             R& weight) const {
     const R distance = value - Centre(units.low);
     const R p = distance * Floats(1 / sigma_);
-    R total = R::All(hn::Zero(kF32));
-    R moment = total;
+    R total;
+    R moment;
     R higher = smoothed[static_cast<int>(terms_.size())];
     for (int n = static_cast<int>(terms_.size()) - 1; n >= 0; --n) {
       const R power = smoothed[n];

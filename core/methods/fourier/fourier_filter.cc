@@ -61,8 +61,8 @@ class CosineExpansion : public NoMixing {
   template <typename R>
   HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
                             R& weight) const {
-    R total = R::All(hn::Zero(kF32));
-    R moment = total;
+    R total;
+    R moment;
     auto [term, base] = Start(units, value, R::All(Floats(1)));
     for (int i = 0; i < 4 * units.Count(); i += 4, term = term.Times(base)) {
       const F32 coefficient = hn::Set(kF32, coefficients_[units.low + i / 4]);
@@ -87,7 +87,7 @@ class CosineExpansion : public NoMixing {
   template <typename R>
   HWY_INLINE std::pair<Phasor<R>, Phasor<R>> Start(Span units, const R& value,
                                                    const R& length) const {
-    Phasor<R> first = {length, R::All(hn::Zero(kF32))};
+    Phasor<R> first = {length, R()};
     if (units.low > 0) {
       first = first.Times(Phasor<R>::OfTurns(value * Floats(turns_per_count_ * units.low)));
     }
