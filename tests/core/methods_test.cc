@@ -43,6 +43,16 @@ START_TEST(test_fourier_error_is_within_its_bound) {
 }
 END_TEST
 
+START_TEST(test_fourier_errors_are_as_small_as_in_table_4) {
+  constexpr double kRounding = 0.5 / 257;
+  for (const auto& [tolerance, worst] : {std::pair{1e-3, 0.01}, {1e-2, 0.3}}) {
+    Settings settings = AtHighQuality(Method::kFourier, 3, 30);
+    settings.tolerance = tolerance;
+    ExpectAccurate(Target(_i), Landscape(90, 60, 16), settings, 60, worst + kRounding);
+  }
+}
+END_TEST
+
 START_TEST(test_fourier_fits_the_local_range_and_keeps_the_fit) {
   Picture ramp(256, 8);
   for (size_t i = 0; i < ramp.samples.size(); ++i) ramp.samples[i] = i % 256;
@@ -184,6 +194,7 @@ END_TEST
 void AddTests(TCase* tests) {
   tcase_add_test(tests, test_fourier_terms_are_those_of_tables_3_and_4);
   AddForEachTarget(tests, test_fourier_error_is_within_its_bound);
+  AddForEachTarget(tests, test_fourier_errors_are_as_small_as_in_table_4);
   tcase_add_test(tests, test_fourier_fits_the_local_range_and_keeps_the_fit);
   AddForEachTarget(tests, test_local_range_is_exact);
   tcase_add_test(tests, test_chebyshev_beats_taylor_on_a_checkerboard);

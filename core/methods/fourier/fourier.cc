@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/cells/smoother.h"
 #include "core/methods/fourier/local_range.h"
 
 namespace bilateral {
@@ -24,11 +23,19 @@ Size Reach(const CellGrid& grid) {
 
 }  // namespace
 
+std::unique_ptr<Smoother> MakeFourierSmoother(const ChannelSpec& spec) {
+  constexpr double kWidestExactSigma = 8;
+  const SpatialKernel& kernel = spec.spatial;
+  const bool exact = spec.quality == Quality::kHigh && kernel.shape == SpatialShape::kGaussian &&
+                     std::max(kernel.sigma_x, kernel.sigma_y) <= kWidestExactSigma;
+  return exact ? MakeSeparableSmoother(kernel, {1, 1}, spec.target) : MakeSmoother(spec);
+}
+
 FourierFilters::FourierFilters(const ChannelSpec& spec, double tolerance)
     : spec_(spec),
       // The errors of a whole window must not outweigh a lone pixel.
       tolerance_(tolerance > 0 ? tolerance : spec.ByQuality(1.0, 0.4, 0.04) / spec.spatial.Mass()),
-      probe_(MakeLocalRangeProbe(Reach(MakeSmoother(spec)->Grid()), spec.target)) {}
+      probe_(MakeLocalRangeProbe(Reach(MakeFourierSmoother(spec)->Grid()), spec.target)) {}
 
 const FourierFilters::Fitted& FourierFilters::For(int local_range) {
   const int range = std::min(RoundedUpRange(local_range), spec_.Peak());

@@ -6,10 +6,14 @@
 #include <memory>
 
 #include "core/blocks/block_filter.h"
+#include "core/cells/smoother.h"
 #include "core/kernels.h"
 #include "core/methods/fourier/cosine_fit.h"
 
 namespace bilateral {
+
+// At high quality and moderate sigmas it has no cells, whose error would exceed the fit's.
+std::unique_ptr<Smoother> MakeFourierSmoother(const ChannelSpec& spec);
 
 // Algorithm 1. No two samples of a window may differ by more than fit.half_period.
 std::unique_ptr<BlockFilter> MakeFourierFilter(const ChannelSpec& spec, const CosineFit& fit);

@@ -102,7 +102,7 @@ class CosineExpansion : public NoMixing {
 }  // namespace
 
 std::unique_ptr<BlockFilter> NewFourierFilter(const ChannelSpec& spec, const CosineFit& fit) {
-  std::unique_ptr<Smoother> smoother = MakeSmoother(spec);
+  std::unique_ptr<Smoother> smoother = MakeFourierSmoother(spec);
   CosineExpansion expansion(fit, spec.Peak(), smoother->Grid());
   return MakeComponentFilter(Method::kFourier, spec, std::move(smoother), std::move(expansion));
 }
