@@ -76,7 +76,7 @@ void SpanPyramid::Merge(Size factor) {
       const Span* other_row = &spans_[c][static_cast<size_t>(other_y) * count_.width];
       for (int x = 0; x < count_.width; x += factor.width) {
         const Span other = other_row[std::min(x + factor.width, count_.width) - 1];
-        *out++ = {std::min(row[x].low, other.low), std::max(row[x].high, other.high)};
+        *out++ = Union(row[x], other);
       }
     }
   }

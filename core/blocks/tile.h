@@ -2,6 +2,7 @@
 #ifndef BILATERAL_CORE_BLOCKS_TILE_H_
 #define BILATERAL_CORE_BLOCKS_TILE_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -24,6 +25,7 @@ struct Tile {
   Size size;
 
   uint16_t* Row(int y) const { return origin + y * stride; }
+  Tile Part(int x, int y, Size part = {}) const { return {Row(y) + x, stride, part}; }
   Tile Widened(Size margin) const {
     return {Row(-margin.height) - margin.width,
             stride,
@@ -38,6 +40,8 @@ struct Span {
 
   int Count() const { return high - low + 1; }
 };
+
+inline Span Union(Span a, Span b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
 
 }  // namespace bilateral
 

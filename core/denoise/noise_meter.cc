@@ -39,10 +39,6 @@ class Scatter {
   Size grid_;
 };
 
-Tile Part(const Tile& tile, int x, int y, Size size) {
-  return {tile.Row(y) + x, tile.stride, size};
-}
-
 }  // namespace
 
 NoiseMeter::NoiseMeter(const Layout& layout, int plane, SimdTarget target)
@@ -74,8 +70,7 @@ void NoiseMeter::Measure(const InputRows& rows, int invalid_value) {
   std::swap(now_, before_);
   for (int i = 0; i < scatter.Count(); ++i) {
     Tiles places;
-    for (int c = 0; c < packing.channels; ++c)
-      places[c] = Part(now_[c], 0, i * patch.height, patch);
+    for (int c = 0; c < packing.channels; ++c) places[c] = now_[c].Part(0, i * patch.height, patch);
     packing.Unpack(rows, scatter.At(i).x, scatter.At(i).y, patch, places);
   }
 
@@ -85,8 +80,8 @@ void NoiseMeter::Measure(const InputRows& rows, int invalid_value) {
     readings_.clear();
     for (int y = 0; y < scatter.Count() * patch.height; y += patch.height) {
       for (int x = 0; x < patch.width; x += swatch.width) {
-        const Tile before = rows_before_ == rows.count ? Part(before_[c], x, y, swatch) : Tile{};
-        readings_.push_back(read_swatch_(Part(now_[c], x, y, swatch), before, invalid_value));
+        const Tile before = rows_before_ == rows.count ? before_[c].Part(x, y, swatch) : Tile{};
+        readings_.push_back(read_swatch_(now_[c].Part(x, y, swatch), before, invalid_value));
       }
     }
     surveys_[c].Add(Summarise(readings_));

@@ -9,6 +9,8 @@
 
 namespace bilateral {
 
+constexpr int kMostWordLevels = 260;
+
 // A pixel at level k moves by sum(pull[j] * (bin[k + j] - bin[k - j])) over
 // sum(weight[|j|] * bin[k + j]), in counts times 2^fraction_bits.
 struct LevelKernel {

@@ -56,7 +56,7 @@ Span ScanColumns(const Tile& pixels, int rows, const LevelKernel& kernel, Span* 
     for (int i = 0; i * kWordLanes < pixels.size.width; ++i) {
       const uint16_t* samples = pixels.Row(y) + VectorStart(i, pixels.size.width);
       const Span levels = kernel.Around(ColumnSpan(samples, pixels.stride, rows));
-      all = {std::min(all.low, levels.low), std::max(all.high, levels.high)};
+      all = Union(all, levels);
       *columns++ = levels;
     }
   }

@@ -133,7 +133,7 @@ class WordLevelsFilter : public BlockFilter {
     scan_cells_ = ScanColumns<kCellRows>;
     splat_ = Splat<Bins, kCellRows>;
     scan_bands_ = ScanColumns<kBandRows>;
-    slice_ = &Slicer::Run<kBandRows>;
+    slice_ = &Slicer::Run<kBandRows, kCellRows != kBandRows>;
   }
 
   Workspace Carve(Size block, Arena& arena) const {
@@ -165,7 +165,7 @@ class WordLevelsFilter : public BlockFilter {
         for (const unsigned corner :
              {node, node + nodes_per_band, node + across, node + across + nodes_per_band}) {
           Span& wanted = work.wanted[corner / kFloatLanes];
-          wanted = {std::min(wanted.low, levels.low), std::max(wanted.high, levels.high)};
+          wanted = Union(wanted, levels);
         }
       }
     }
@@ -179,21 +179,20 @@ class WordLevelsFilter : public BlockFilter {
   decltype(&ScanColumns<0>) scan_cells_ = nullptr;
   decltype(&ScanColumns<0>) scan_bands_ = nullptr;
   decltype(&Splat<Bins, 0>) splat_ = nullptr;
-  decltype(&Slicer::Run<2>) slice_ = nullptr;
+  decltype(&Slicer::Run<2, false>) slice_ = nullptr;
 };
 
 }  // namespace
 
 std::unique_ptr<BlockFilter> NewWordLevelsFilter(const ChannelSpec& spec) {
   constexpr int kDeepest = 10;
-  constexpr int kMostLevels = 260;
   Size cell = AccurateCell(spec);
   cell.width = std::min(cell.width, kWordLanes);
   if (spec.depth > kDeepest || spec.invalid_value >= 0 || cell.width < 2 || cell.height < 2) {
     return nullptr;
   }
   LevelKernel kernel(spec);
-  if (kernel.levels > kMostLevels) return nullptr;
+  if (kernel.levels > kMostWordLevels) return nullptr;
   if (PairedBins::Serve(spec)) {
     return std::make_unique<WordLevelsFilter<PairedBins>>(spec, std::move(kernel), cell);
   }
