@@ -1,4 +1,4 @@
-// Loads blocks of a plane, with their halos, into tiles. The frame's borders exist only here.
+// Loads blocks of a plane, with their halos, into tiles. Borders are mirrored.
 #ifndef BILATERAL_CORE_BLOCKS_PLANE_READER_H_
 #define BILATERAL_CORE_BLOCKS_PLANE_READER_H_
 
