@@ -19,7 +19,7 @@ bool Denoises(const Settings& settings) {
   return settings.auto_strength || settings.temporal_strength > 0;
 }
 
-// With what the block model and the denoiser hold, this stays within 3 frames plus 16 MB a thread.
+// With what the block model and the denoiser hold, this stays within the manual's bound.
 size_t ScratchLimit(const Settings& settings, const Layout& layout, int threads) {
   constexpr size_t kPerThread = 15'000'000;
   constexpr size_t kPerThreadBesideDenoiser = 10'000'000;
@@ -152,10 +152,7 @@ class Filter::Stream {
     return first;
   }
 
-  Stats Run(const InputFrame& input, const OutputFrame& out) {
-    const auto [in, sigmas, noise] =
-        denoiser_ ? denoiser_->Run(settings_, layout_.scan, input, *workers_)
-                  : Denoiser::Result{input, SigmasAsSet(settings_, layout_.format)};
+  Stats FilterInSpace(const InputFrame& in, const OutputFrame& out, const FrameSigmas& sigmas) {
     const bool new_plan = !plan_ || sigmas != sigmas_;
     if (new_plan) MakePlan(sigmas);
     const FrameDriver::Report probed =
@@ -165,8 +162,6 @@ class Filter::Stream {
 
     Stats stats;
     if (first.filter != nullptr) stats.method = first.filter->Traits().method;
-    stats.simd = SimdTargetName(target_);
-    stats.threads = workers_->Pool().Threads();
     for (int p = driver_->Planes() - 1; p >= 0; --p) {
       const PlaneDriver::Summary& plane = report.planes[p];
       stats.predicted_seconds += plane.predicted_seconds + probed.planes[p].predicted_seconds;
@@ -176,14 +171,36 @@ class Filter::Stream {
       stats.components = plane.components;
     }
     stats.model_seconds = report.model_seconds + probed.model_seconds;
+    stats.terms = first.terms;
+    stats.error_bound = first.error_bound;
+    return stats;
+  }
+
+  // For a frame that the denoiser's own windows filtered.
+  Stats SkipPlan(Size block) {
+    if (plan_) ++plan_serial_;
+    plan_.reset();
+    warning_.clear();
+    Stats stats;
+    stats.method = Method::kDirect;
+    stats.block_width = block.width;
+    stats.block_height = block.height;
+    return stats;
+  }
+
+  Stats Run(const InputFrame& input, const OutputFrame& out) {
+    const auto [in, sigmas, noise, finished_in] =
+        denoiser_ ? denoiser_->Run(settings_, layout_.scan, input, out, *workers_)
+                  : Denoiser::Result{input, SigmasAsSet(settings_, layout_.format)};
+    Stats stats = finished_in ? SkipPlan(*finished_in) : FilterInSpace(in, out, sigmas);
+    stats.simd = SimdTargetName(target_);
+    stats.threads = workers_->Pool().Threads();
     stats.sigma_spatial = sigmas[0].spatial;
     stats.sigma_range = sigmas[0].range;
     stats.chroma_sigma_spatial = sigmas[1].spatial;
     stats.chroma_sigma_range = sigmas[1].range;
     stats.noise = noise[0];
     stats.chroma_noise = noise[1];
-    stats.terms = first.terms;
-    stats.error_bound = first.error_bound;
     stats.scratch_bytes = workers_->ScratchBytes() + (denoiser_ ? denoiser_->Bytes() : 0);
     return stats;
   }

@@ -11,6 +11,9 @@ namespace bilateral {
 constexpr int kMaxPlanes = 4;
 constexpr int kMaxFrameSide = 16384;
 
+template <typename T>
+using PerPlane = std::array<T, kMaxPlanes>;
+
 // What one memory plane holds.
 struct PlaneFormat {
   // One letter for each sample of the group that repeats along a row, such as "Y", "UV", "YUYV"

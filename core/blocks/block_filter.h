@@ -6,8 +6,8 @@
 #include <chrono>
 #include <string>
 
-#include "core/blocks/arena.h"
-#include "core/blocks/tile.h"
+#include "core/arena.h"
+#include "core/samples/tile.h"
 #include "core/settings.h"
 
 namespace bilateral {

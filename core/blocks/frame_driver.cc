@@ -16,14 +16,14 @@ FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& ou
 
   Report report;
   const double start = SecondsNow();
-  PerPlane<int> jobs{};
+  PerPlane<BlockGrid> grids;
   for (int p = 0; p < Planes(); ++p) {
-    jobs[p] = planes_[p].Begin({in.data[p], in.stride[p], rows_[p]},
-                               {out.data[p], out.stride[p], rows_[p]});
+    grids[p] = planes_[p].Begin({in.data[p], in.stride[p], rows_[p]},
+                                {out.data[p], out.stride[p], rows_[p]});
   }
   report.model_seconds = SecondsNow() - start;
 
-  workers.RunPlanes(jobs, [&](int p, int job, int thread) {
+  RunBlocks(workers, grids, [&](int p, const BlockJob& job, int thread) {
     planes_[p].Run(job, thread, workers.Scratch(thread));
   });
   for (int p = 0; p < Planes(); ++p) report.planes[p] = planes_[p].End();

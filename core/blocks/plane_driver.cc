@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/blocks/holes.h"
-#include "core/simd/flush_denormals.h"
+#include "core/samples/holes.h"
 
 namespace bilateral {
 namespace {
@@ -51,37 +50,35 @@ size_t PlaneDriver::ScratchBytes(Size block) const {
   return arena.Used() + largest;
 }
 
-int PlaneDriver::Begin(const InputRows& in, const OutputRows& out) {
+BlockGrid PlaneDriver::Begin(const InputRows& in, const OutputRows& out) {
   in_ = in;
   out_ = out;
   std::fill(tallies_.begin(), tallies_.end(), Tally{});
-  if (OnlyCopies()) return out.data != nullptr ? DivideUp(in.count, kRowsPerCopyJob) : 0;
+  const Size plane = {reader_.Groups(), in.count};
+  if (OnlyCopies()) {
+    return out.data != nullptr ? BlockGrid{plane, {plane.width, kRowsPerCopyJob}} : BlockGrid{};
+  }
   choice_ = model_.Choose(filters_, reader_, Field(in, 0, fields_), fields_, options_.threads);
-  blocks_ = {DivideUp(reader_.Groups(), choice_.block.width),
-             DivideUp(field_rows_, choice_.block.height)};
-  return static_cast<int>(blocks_.Area()) * fields_;
+  const BlockGrid grid = {plane, choice_.block, fields_};
+  timed_interval_ = grid.Jobs() / fields_ / kTimedBlocksWanted | 1;
+  return grid;
 }
 
-void PlaneDriver::CopyRows(int job) const {
+void PlaneDriver::CopyRows(const Block& block) const {
   const size_t bytes = static_cast<size_t>(reader_.Groups()) * reader_.Samples().GroupBytes();
-  for (int y = job * kRowsPerCopyJob; y < std::min((job + 1) * kRowsPerCopyJob, in_.count); ++y) {
+  for (int y = block.y; y < block.y + block.size.height; ++y) {
     std::memcpy(out_.data + y * out_.stride, in_.data + y * in_.stride, bytes);
   }
 }
 
-void PlaneDriver::Run(int job, int thread, uint8_t* scratch) {
-  if (OnlyCopies()) return CopyRows(job);
-  const int field = job / blocks_.width % fields_;
+void PlaneDriver::Run(const BlockJob& job, int thread, uint8_t* scratch) {
+  if (OnlyCopies()) return CopyRows(job.block);
+  const int field = job.field;
   const InputRows in = Field(in_, field, fields_);
-  const int x = job % blocks_.width * choice_.block.width;
-  const int y = job / blocks_.width / fields_ * choice_.block.height;
-  if (y >= in.count) return;
-  const Size visible = {std::min(choice_.block.width, reader_.Groups() - x),
-                        std::min(choice_.block.height, in.count - y)};
+  const auto [x, y, visible] = job.block;
   const Block block = {x, y, filters_.RoundedToGrain(visible)};
 
-  const FlushDenormals flush_denormals;
-  const bool timed = job % (static_cast<int>(blocks_.Area() / kTimedBlocksWanted) | 1) == 0;
+  const bool timed = job.index % timed_interval_ == 0;
   BlockLog log(timed);
   Arena arena(scratch);
   Workspace tiles = Carve(block.size, arena);

@@ -4,9 +4,10 @@
 
 #include <vector>
 
+#include "core/blocks/block_grid.h"
 #include "core/blocks/block_model.h"
 #include "core/blocks/plane_filters.h"
-#include "core/blocks/plane_reader.h"
+#include "core/samples/plane_reader.h"
 
 namespace bilateral {
 
@@ -36,10 +37,10 @@ class PlaneDriver {
   // For each thread, whichever block size is chosen.
   size_t ScratchBytes() const { return scratch_bytes_; }
 
-  // A frame is Begin(), which returns the number of jobs; Run() for each, on any threads; and
-  // End(). With null `out.data`, results are only reported.
-  int Begin(const InputRows& in, const OutputRows& out);
-  void Run(int job, int thread, uint8_t* scratch);
+  // A frame is Begin(), which returns the blocks; Run() for each, on any threads; and End().
+  // With null `out.data`, results are only reported.
+  BlockGrid Begin(const InputRows& in, const OutputRows& out);
+  void Run(const BlockJob& job, int thread, uint8_t* scratch);
   Summary End();
 
  private:
@@ -58,7 +59,7 @@ class PlaneDriver {
   Workspace Carve(Size block, Arena& arena) const;
   size_t ScratchBytes(Size block) const;
   bool OnlyCopies() const { return filters_.first < 0; }
-  void CopyRows(int job) const;
+  void CopyRows(const Block& block) const;
 
   PlaneReader reader_;
   int fields_;
@@ -72,7 +73,7 @@ class PlaneDriver {
   InputRows in_;
   OutputRows out_;
   BlockModel::Choice choice_;
-  Size blocks_;
+  int timed_interval_ = 1;  // in jobs
   std::vector<Tally> tallies_;
 };
 

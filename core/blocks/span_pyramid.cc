@@ -7,7 +7,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/blocks/tile_scan-inl.h"
+#include "core/samples/tile_scan-inl.h"
 #include "core/simd/dispatch.h"
 
 HWY_BEFORE_NAMESPACE();

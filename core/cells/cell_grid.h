@@ -5,8 +5,8 @@
 
 #include <vector>
 
-#include "core/blocks/tile.h"
 #include "core/kernels.h"
+#include "core/samples/tile.h"
 
 namespace bilateral {
 

@@ -23,10 +23,10 @@
 #include <utility>
 
 #include "core/blocks/block_filter.h"
-#include "core/blocks/tile_scan-inl.h"
 #include "core/cells/cell_sums-inl.h"
 #include "core/cells/lattice.h"
 #include "core/cells/smoother.h"
+#include "core/samples/tile_scan-inl.h"
 #include "core/simd/rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();

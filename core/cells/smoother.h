@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/blocks/arena.h"
+#include "core/arena.h"
 #include "core/cells/cell_grid.h"
 
 namespace bilateral {

@@ -112,7 +112,7 @@ Sigmas Denoiser::AutoSigmas(Channel& channel, const Sigmas& as_set) {
 }
 
 Denoiser::Result Denoiser::Run(const Settings& settings, Scan scan, const InputFrame& in,
-                               Workers& workers) {
+                               const OutputFrame& /*out*/, Workers& workers) {
   layout_.scan = scan;
   Measure(settings, in, workers);
   const PerPlane<Prefilter::Tables> tables = MakeTables(settings);

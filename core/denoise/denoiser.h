@@ -3,6 +3,7 @@
 #ifndef BILATERAL_CORE_DENOISE_DENOISER_H_
 #define BILATERAL_CORE_DENOISE_DENOISER_H_
 
+#include <optional>
 #include <vector>
 
 #include "core/blocks/frame_driver.h"
@@ -18,12 +19,15 @@ class Denoiser {
     InputFrame frame;  // for the spatial filter; valid until the next Run()
     FrameSigmas sigmas;
     std::array<double, kColours> noise{};  // in 8-bit levels
+    // If set, the denoiser has filtered in space too, in blocks of this size, and written `out`.
+    std::optional<Size> finished_in{};
   };
 
   Denoiser(const Layout& layout, SimdTarget target);
 
   // The scan may change between progressive and interleaved, or between the two single fields.
-  Result Run(const Settings& settings, Scan scan, const InputFrame& in, Workers& workers);
+  Result Run(const Settings& settings, Scan scan, const InputFrame& in, const OutputFrame& out,
+             Workers& workers);
   void Forget();
   size_t Bytes() const;
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/blocks/plane_filters.h"
-#include "core/blocks/plane_reader.h"
 #include "core/denoise/survey.h"
+#include "core/samples/plane_reader.h"
 
 namespace bilateral {
 

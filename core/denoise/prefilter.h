@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/blocks/plane_filters.h"
-#include "core/blocks/plane_reader.h"
 #include "core/denoise/prefilter_rows.h"
+#include "core/samples/plane_reader.h"
 
 namespace bilateral {
 

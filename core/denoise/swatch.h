@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "core/blocks/tile.h"
+#include "core/samples/tile.h"
 #include "core/simd/target.h"
 
 namespace bilateral {

@@ -3,19 +3,20 @@ core_test_lib = static_library('core-test-support',
   'support/grey.cc', 'support/main.cc', 'support/scenes.cc',
   dependencies: core_test_deps)
 
-core_tests = {
-  'accuracy': ['core'],
-  'blocks': ['core'],
-  'denoise': ['core', 'threads'],
-  'methods': ['core'],
-  'packing': ['core'],
-  'threads': ['core', 'threads'],
-}
-foreach name, suites : core_tests
+# Each folder adds its programs, as name: [sources, suites].
+core_tests = {}
+subdir('blocks')
+subdir('denoise')
+subdir('methods')
+subdir('plan')
+subdir('samples')
+subdir('threads')
+
+foreach name, program : core_tests
   test('core-' + name,
-    executable(name + '_test', name + '_test.cc',
+    executable(name + '_test', program[0],
       link_with: core_test_lib,
       dependencies: core_test_deps),
-    suite: suites,
+    suite: program[1],
     timeout: 300)
 endforeach

@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "core/blocks/tile.h"
 #include "core/kernels.h"
+#include "core/samples/tile.h"
 
 namespace bilateral {
 

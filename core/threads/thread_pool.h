@@ -1,6 +1,6 @@
 // Worker threads that persist between frames.
-#ifndef BILATERAL_CORE_BLOCKS_THREAD_POOL_H_
-#define BILATERAL_CORE_BLOCKS_THREAD_POOL_H_
+#ifndef BILATERAL_CORE_THREADS_THREAD_POOL_H_
+#define BILATERAL_CORE_THREADS_THREAD_POOL_H_
 
 #include <atomic>
 #include <condition_variable>
@@ -66,4 +66,4 @@ class ThreadPool {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_BLOCKS_THREAD_POOL_H_
+#endif  // BILATERAL_CORE_THREADS_THREAD_POOL_H_

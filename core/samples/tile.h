@@ -1,6 +1,6 @@
 // One channel of one block, unpacked to 16-bit samples.
-#ifndef BILATERAL_CORE_BLOCKS_TILE_H_
-#define BILATERAL_CORE_BLOCKS_TILE_H_
+#ifndef BILATERAL_CORE_SAMPLES_TILE_H_
+#define BILATERAL_CORE_SAMPLES_TILE_H_
 
 #include <algorithm>
 #include <cstddef>
@@ -45,4 +45,4 @@ inline Span Union(Span a, Span b) { return {std::min(a.low, b.low), std::max(a.h
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_BLOCKS_TILE_H_
+#endif  // BILATERAL_CORE_SAMPLES_TILE_H_

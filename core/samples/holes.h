@@ -1,8 +1,8 @@
 // Samples that mean "no data".
-#ifndef BILATERAL_CORE_BLOCKS_HOLES_H_
-#define BILATERAL_CORE_BLOCKS_HOLES_H_
+#ifndef BILATERAL_CORE_SAMPLES_HOLES_H_
+#define BILATERAL_CORE_SAMPLES_HOLES_H_
 
-#include "core/blocks/tile.h"
+#include "core/samples/tile.h"
 #include "core/simd/target.h"
 
 namespace bilateral {
@@ -14,4 +14,4 @@ KeepHolesFunction HoleKeeper(SimdTarget target);
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_BLOCKS_HOLES_H_
+#endif  // BILATERAL_CORE_SAMPLES_HOLES_H_

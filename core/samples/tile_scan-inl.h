@@ -1,12 +1,12 @@
 // Which values a tile holds.
-#if defined(BILATERAL_CORE_BLOCKS_TILE_SCAN_INL_H_) == defined(HWY_TARGET_TOGGLE)
-#ifdef BILATERAL_CORE_BLOCKS_TILE_SCAN_INL_H_
-#undef BILATERAL_CORE_BLOCKS_TILE_SCAN_INL_H_
+#if defined(BILATERAL_CORE_SAMPLES_TILE_SCAN_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef BILATERAL_CORE_SAMPLES_TILE_SCAN_INL_H_
+#undef BILATERAL_CORE_SAMPLES_TILE_SCAN_INL_H_
 #else
-#define BILATERAL_CORE_BLOCKS_TILE_SCAN_INL_H_
+#define BILATERAL_CORE_SAMPLES_TILE_SCAN_INL_H_
 #endif
 
-#include "core/blocks/tile.h"
+#include "core/samples/tile.h"
 #include "core/simd/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -46,4 +46,4 @@ inline int SmallestFrom(const Tile& tile, int floor) {
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
-#endif  // BILATERAL_CORE_BLOCKS_TILE_SCAN_INL_H_
+#endif  // BILATERAL_CORE_SAMPLES_TILE_SCAN_INL_H_

@@ -1,9 +1,9 @@
-#include "core/blocks/plane_reader.h"
+#include "core/samples/plane_reader.h"
 
 #include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/blocks/plane_reader.cc"
+#define HWY_TARGET_INCLUDE "core/samples/plane_reader.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

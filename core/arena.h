@@ -1,6 +1,6 @@
 // Scratch memory, handed out without allocating.
-#ifndef BILATERAL_CORE_BLOCKS_ARENA_H_
-#define BILATERAL_CORE_BLOCKS_ARENA_H_
+#ifndef BILATERAL_CORE_ARENA_H_
+#define BILATERAL_CORE_ARENA_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -60,4 +60,4 @@ class Buffer {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_BLOCKS_ARENA_H_
+#endif  // BILATERAL_CORE_ARENA_H_

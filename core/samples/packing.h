@@ -1,11 +1,11 @@
 // Moves samples between a plane's memory format and tiles.
-#ifndef BILATERAL_CORE_BLOCKS_PACKING_H_
-#define BILATERAL_CORE_BLOCKS_PACKING_H_
+#ifndef BILATERAL_CORE_SAMPLES_PACKING_H_
+#define BILATERAL_CORE_SAMPLES_PACKING_H_
 
 #include <array>
 
-#include "core/blocks/tile.h"
 #include "core/frame.h"
+#include "core/samples/tile.h"
 #include "core/simd/target.h"
 
 namespace bilateral {
@@ -66,4 +66,4 @@ struct Packing {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_BLOCKS_PACKING_H_
+#endif  // BILATERAL_CORE_SAMPLES_PACKING_H_

@@ -1,4 +1,4 @@
-#include "core/blocks/thread_pool.h"
+#include "core/threads/thread_pool.h"
 
 #include <algorithm>
 #include <chrono>

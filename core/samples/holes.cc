@@ -1,7 +1,7 @@
-#include "core/blocks/holes.h"
+#include "core/samples/holes.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/blocks/holes.cc"
+#define HWY_TARGET_INCLUDE "core/samples/holes.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

@@ -1,4 +1,4 @@
-#include "core/blocks/packing.h"
+#include "core/samples/packing.h"
 
 #include <hwy/cache_control.h>
 
@@ -7,7 +7,7 @@
 #include "core/arithmetic.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/blocks/packing.cc"
+#define HWY_TARGET_INCLUDE "core/samples/packing.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

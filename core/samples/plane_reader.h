@@ -1,9 +1,9 @@
 // Loads blocks of a plane, with their halos, into tiles. Borders are mirrored.
-#ifndef BILATERAL_CORE_BLOCKS_PLANE_READER_H_
-#define BILATERAL_CORE_BLOCKS_PLANE_READER_H_
+#ifndef BILATERAL_CORE_SAMPLES_PLANE_READER_H_
+#define BILATERAL_CORE_SAMPLES_PLANE_READER_H_
 
-#include "core/blocks/arena.h"
-#include "core/blocks/packing.h"
+#include "core/arena.h"
+#include "core/samples/packing.h"
 
 namespace bilateral {
 
@@ -40,4 +40,4 @@ class PlaneReader {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_BLOCKS_PLANE_READER_H_
+#endif  // BILATERAL_CORE_SAMPLES_PLANE_READER_H_

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/blocks/thread_pool.h"
+#include "core/threads/thread_pool.h"
 #include "tests/core/support/grey.h"
 #include "tests/core/support/main.h"
 #include "tests/core/support/scenes.h"

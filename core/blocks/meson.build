@@ -1,0 +1,6 @@
+core_sources += files(
+  'block_model.cc',
+  'frame_driver.cc',
+  'plane_driver.cc',
+  'span_pyramid.cc',
+)

@@ -1,0 +1,7 @@
+core_sources += files(
+  'cell_grid.cc',
+  'lattice.cc',
+  'moving_sum_smoother.cc',
+  'separable_smoother.cc',
+  'separable_terms.cc',
+)

@@ -1,0 +1,6 @@
+core_sources += files(
+  'byte_filter.cc',
+  'byte_tables.cc',
+  'float_filter.cc',
+  'window.cc',
+)

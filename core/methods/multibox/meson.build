@@ -1,0 +1,4 @@
+core_sources += files(
+  'box_fit.cc',
+  'multibox.cc',
+)

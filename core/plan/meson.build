@@ -1,0 +1,5 @@
+core_sources += files(
+  'channel_plan.cc',
+  'fastest.cc',
+  'plan.cc',
+)

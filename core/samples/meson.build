@@ -1,0 +1,5 @@
+core_sources += files(
+  'holes.cc',
+  'packing.cc',
+  'plane_reader.cc',
+)

@@ -1,0 +1,3 @@
+core_tests += {
+  'blocks': [files('blocks_test.cc'), ['core']],
+}

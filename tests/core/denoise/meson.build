@@ -1,0 +1,3 @@
+core_tests += {
+  'denoise': [files('denoise_test.cc'), ['core', 'threads']],
+}

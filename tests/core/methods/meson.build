@@ -1,0 +1,3 @@
+core_tests += {
+  'methods': [files('methods_test.cc'), ['core']],
+}

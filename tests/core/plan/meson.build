@@ -1,0 +1,3 @@
+core_tests += {
+  'accuracy': [files('accuracy_test.cc'), ['core']],
+}

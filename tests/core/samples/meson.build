@@ -1,0 +1,3 @@
+core_tests += {
+  'packing': [files('packing_test.cc'), ['core']],
+}

@@ -1,0 +1,3 @@
+core_tests += {
+  'threads': [files('threads_test.cc'), ['core', 'threads']],
+}
