@@ -1,3 +1,5 @@
 core_sources += files(
+  'crew.cc',
+  'thread_choice.cc',
   'thread_pool.cc',
 )

@@ -1,32 +1,29 @@
-// Worker threads that persist between frames.
+// Shares one stream's jobs between its own thread and a crew.
 #ifndef BILATERAL_CORE_THREADS_THREAD_POOL_H_
 #define BILATERAL_CORE_THREADS_THREAD_POOL_H_
 
 #include <atomic>
-#include <condition_variable>
 #include <memory>
-#include <mutex>
-#include <thread>
-#include <vector>
+
+#include "core/threads/crew.h"
+#include "core/threads/thread_choice.h"
 
 namespace bilateral {
 
-// The number of cores that this process may run on.
-int AvailableCores();
-
-// GLib's and GStreamer's pools allocate on every push and cannot be woken ahead of the work.
 class ThreadPool {
  public:
-  // `threads` includes the caller. Throws std::system_error if one cannot be started.
-  explicit ThreadPool(int threads);
-  ~ThreadPool();
+  // Throws std::system_error if a thread cannot be started.
+  explicit ThreadPool(ThreadChoice threads);
 
-  int Threads() const { return threads_; }
+  ThreadChoice Choice() const { return threads_; }
+  // The most that work at once, the caller included.
+  int Threads() const { return threads_.count; }
 
-  // Says that Run() follows shortly, so that workers wake while the caller prepares.
-  void Announce();
+  // Says that Run() follows shortly, so that helpers wake while the caller prepares.
+  void Announce() { crew_->Announce(Threads()); }
 
-  // Calls task(job, thread) for every job below `jobs`. The task must not throw.
+  // Calls task(job, thread) for every job below `jobs`. The task must not throw, nor wait for
+  // another job: the caller may be left to do them all.
   template <typename Task>
   void Run(int jobs, const Task& task) {
     RunErased(jobs, &task, [](const void* erased, int job, int thread) {
@@ -45,23 +42,12 @@ class ThreadPool {
 
   void RunErased(int jobs, const void* task, Call call);
   void TakeJobs(int thread);
-  void Serve(int thread);
-  void Stop();
 
-  const int threads_;
+  const ThreadChoice threads_;
   std::unique_ptr<Share[]> shares_;
   const void* task_ = nullptr;
   Call call_ = nullptr;
-
-  std::mutex mutex_;
-  std::condition_variable wake_;
-  std::condition_variable idle_;
-  unsigned announcements_ = 0;
-  bool stopping_ = false;
-  std::atomic<unsigned> round_{0};  // counts calls to Run()
-  std::atomic<bool> open_{false};   // workers may join the round
-  std::atomic<int> busy_{0};        // workers inside it
-  std::vector<std::thread> workers_;
+  std::shared_ptr<Crew> crew_;
 };
 
 }  // namespace bilateral

@@ -14,7 +14,7 @@ namespace bilateral {
 
 class Workers {
  public:
-  explicit Workers(int threads) : pool_(threads), scratch_(threads) {}
+  explicit Workers(ThreadChoice threads) : pool_(threads), scratch_(threads.count) {}
 
   ThreadPool& Pool() { return pool_; }
   uint8_t* Scratch(int thread) const { return scratch_[thread].Data(); }
