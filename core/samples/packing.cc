@@ -88,7 +88,7 @@ HWY_INLINE void Interleave(U16 even, U16 odd, U16& low, U16& high) {
 }
 
 // A codec turns kWordLanes groups into kVectors vectors of samples, and back. Vector i belongs to
-// channel i, except in Pairs.
+// channel i, except in Pairs and DeepPairs.
 template <int kChannels>
 struct Bytes {
   static constexpr int kVectors = kChannels;
@@ -191,6 +191,32 @@ struct Deep {
   bool big_endian;
 };
 
+// Packed 4:2:2 in words, luma first. The vectors are those of Pairs.
+struct DeepPairs {
+  static constexpr int kVectors = 4;
+  explicit DeepPairs(const Packing& packing) : halves(packing) {}
+
+  HWY_INLINE void Read(const uint8_t* bytes, U16* v) const {
+    U16 first[2];
+    U16 second[2];
+    halves.Read(bytes, first);
+    halves.Read(bytes + 2 * kVectorBytes, second);
+    v[0] = first[0];
+    v[1] = second[0];
+    Deinterleave(first[1], second[1], v[2], v[3]);
+  }
+
+  HWY_INLINE void Write(U16* v, uint8_t* bytes) const {
+    Interleave(v[2], v[3], v[2], v[3]);
+    for (int i = 0; i < 2; ++i) {
+      U16 half[2] = {v[i], v[i + 2]};
+      halves.Write(half, bytes + 2 * i * kVectorBytes);
+    }
+  }
+
+  Deep<2> halves;
+};
+
 // Calls move(bytes, where) for each kWordLanes groups, where[i] being the place of vector i in
 // its tile. The last step of a row overlaps the one before, so no byte outside it is touched.
 template <int kVectors, typename Byte, typename Move>
@@ -273,11 +299,13 @@ void ChooseCodec(Packing& packing) {
   packing.unpack = UnpackEachSample;
   packing.pack = PackEachSample;
 #if HWY_TARGET != HWY_SCALAR
-  if (packing.channels < packing.group_size) {
-    if (packing.sample_bytes == 2) return;
-    return packing.per_group[0] == 2 ? Use<Pairs<0>>(packing) : Use<Pairs<1>>(packing);
-  }
   const bool deep = packing.sample_bytes == 2;
+  if (packing.channels < packing.group_size) {
+    const bool luma_first = packing.per_group[0] == 2;
+    if (!deep) luma_first ? Use<Pairs<0>>(packing) : Use<Pairs<1>>(packing);
+    if (deep && luma_first) Use<DeepPairs>(packing);
+    return;
+  }
   if (packing.channels == 1) deep ? Use<Deep<1>>(packing) : Use<Bytes<1>>(packing);
   if (packing.channels == 2) deep ? Use<Deep<2>>(packing) : Use<Bytes<2>>(packing);
   if (packing.channels == 3 && !deep) Use<Bytes<3>>(packing);

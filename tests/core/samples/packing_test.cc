@@ -78,7 +78,7 @@ START_TEST(test_every_packing) {
       {{{{"Y"}}}},         {{{{"UV"}}}},       {{{{"RGB"}}}},
       {{{{"xBGR"}}}},      {{{{"AYUV"}}}},     {{{{"YUYV", 2}}}},
       {{{{"UYVY", 2}}}},   {{{{"Y"}}}, 12},    {{{{"Y"}}}, 16, 0, true},
-      {{{{"UV"}}}, 10, 6}, {{{{"RGBA"}}}, 16},
+      {{{{"UV"}}}, 10, 6}, {{{{"RGBA"}}}, 16}, {{{{"YUYV", 2}}}, 10, 6},
   };
   for (const Format& format : formats) {
     for (const int groups : {1, 7, 32, 45, 141}) ExpectLikeGrey(Target(_i), format, groups);
