@@ -7,7 +7,14 @@
 
 namespace bilateral {
 
-std::vector<SimdTarget> SimdTargets() { return hwy::SupportedAndGeneratedTargets(); }
+std::vector<SimdTarget> SimdTargets() {
+  // The whole program is compiled for the static target, so the CPU has it, whatever is detected.
+  // Highway 1.0.3 detects NEON only beside AES, which many boards lack and no kernel uses.
+  const SimdTarget usable = (HWY_SUPPORTED_TARGETS | HWY_STATIC_TARGET) & HWY_TARGETS;
+  std::vector<SimdTarget> targets;
+  for (SimdTarget rest = usable; rest != 0; rest &= rest - 1) targets.push_back(rest & -rest);
+  return targets;
+}
 
 const char* SimdTargetName(SimdTarget target) { return hwy::TargetName(target); }
 
