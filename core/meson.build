@@ -7,6 +7,7 @@ core_sources = files(
   'kernels.cc',
   'settings.cc',
 )
+subdir('blend')
 subdir('blocks')
 subdir('cells')
 subdir('denoise')

@@ -10,7 +10,7 @@ bool operator==(const Settings& a, const Settings& b) {
     return std::tie(s.sigma_spatial, s.sigma_range, s.chroma_sigma_spatial, s.chroma_sigma_range,
                     s.method, s.quality, s.range_kernel, s.spatial_kernel, s.range_table,
                     s.spatial_table, s.tolerance, s.degree, s.bins, s.boxes, s.block_size,
-                    s.threads, s.auto_strength, s.temporal_strength, s.invalid_value);
+                    s.threads, s.auto_strength, s.temporal_strength, s.invalid_value, s.fill_holes);
   };
   return fields(a) == fields(b);
 }

@@ -2,6 +2,7 @@
 #ifndef BILATERAL_CORE_SETTINGS_H_
 #define BILATERAL_CORE_SETTINGS_H_
 
+#include <string>
 #include <vector>
 
 namespace bilateral {
@@ -11,6 +12,7 @@ enum class Method { kAuto, kDirect, kLevels, kFourier, kChebyshev, kMultibox, kM
 enum class Quality { kFast, kNormal, kHigh };
 enum class RangeShape { kGaussian, kExponential, kCustom };
 enum class SpatialShape { kGaussian, kBox, kCustom };
+enum class Regions { kAll, kInside, kOutside };
 
 constexpr double kMaxSigmaSpatial = 128;
 constexpr double kMaxSigmaRange = 1000;
@@ -22,6 +24,16 @@ constexpr int kMaxBlockSize = 16384;
 constexpr int kMaxThreads = 256;
 constexpr int kMinTableSize = 2;
 constexpr int kMaxTableSize = 1024;
+constexpr double kMinAmount = -4;
+constexpr int kMaxFeather = 1024;
+
+// In luma pixels of the frame. It may be empty, and may lie outside the frame.
+struct Rectangle {
+  int x = 0;
+  int y = 0;
+  int width = 0;
+  int height = 0;
+};
 
 struct Settings {
   double sigma_spatial = 2;          // luma pixels
@@ -39,12 +51,22 @@ struct Settings {
   int bins = 0;          // multibox
   int boxes = 0;         // multibox
   int block_size = 0;    // 0: the cost model picks it for every frame
-  int threads = 0;       // 0: one per core available to the process
+  int threads = 0;       // 0: see ChooseThreads()
   bool auto_strength = false;
   double temporal_strength = 0;  // 0 to 1
   int invalid_value = -1;        // grey formats only; negative: none
+  bool fill_holes = false;       // with a guide only
+
+  // How much of the filter's result is kept, and where.
+  double amount = 1;
+  Regions regions = Regions::kAll;
+  Rectangle region;
+  std::string region_type;  // for the caller, who finds each frame's other regions
+  int feather = 16;         // luma pixels
 };
 
+// True if both ask for the same filter. The amount and the regions, which apply to its result, are
+// not compared: changing them makes nothing stale.
 bool operator==(const Settings& a, const Settings& b);
 
 // Why `weights` cannot be a kernel table, or nullptr if it can.

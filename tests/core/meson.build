@@ -5,11 +5,13 @@ core_test_lib = static_library('core-test-support',
 
 # Each folder adds its programs, as name: [sources, suites].
 core_tests = {}
+subdir('blend')
 subdir('blocks')
 subdir('denoise')
 subdir('methods')
 subdir('plan')
 subdir('samples')
+subdir('simd')
 subdir('threads')
 
 foreach name, program : core_tests

@@ -1,0 +1,4 @@
+core_sources += files(
+  'blend.cc',
+  'mixing.cc',
+)

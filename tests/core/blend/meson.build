@@ -1,0 +1,3 @@
+core_tests += {
+  'blend': [files('blend_test.cc'), ['core']],
+}

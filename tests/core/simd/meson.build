@@ -1,0 +1,3 @@
+core_tests += {
+  'target': [files('target_test.cc'), ['core']],
+}
