@@ -75,7 +75,7 @@ double ChannelSpec::RangeReach() const {
   const double mass = spatial.Mass();
   // The pixel moves by mass * weight * distance; one refinement of the distance is enough.
   const double guess = range.Reach(tolerated / (mass * 4 * range.sigma));
-  return std::min<double>(range.Reach(tolerated / (mass * guess)), Peak());
+  return std::min<double>(range.Reach(tolerated / (mass * guess)), RangePeak());
 }
 
 }  // namespace bilateral

@@ -40,16 +40,30 @@ struct SpatialKernel {
   double Mass() const;
 };
 
+// Range weights from a second picture.
+struct Guidance {
+  int depth = 0;            // of the guide's samples; 0: there is no guide
+  bool fill_holes = false;  // a hole takes the weighted mean of the valid samples in reach
+};
+
+// A hole stays one if the valid samples in reach weigh less than this, where a sample at its own
+// place and with its own guide would weigh 1.
+constexpr double kLeastWeightToFill = 0.01;
+
 struct ChannelSpec {
   SpatialKernel spatial;
-  RangeKernel range;
+  RangeKernel range;  // on the guide's samples, if there is one
+  Guidance guidance;
   int depth = 8;
   int invalid_value = -1;
   Quality quality = Quality::kNormal;
   SimdTarget target = 0;
 
   int Peak() const { return (1 << depth) - 1; }
-  double CountsPerLevel() const { return Peak() / 255.0; }
+  bool Guided() const { return guidance.depth > 0; }
+  // These two describe the samples that the range kernel compares.
+  int RangePeak() const { return Guided() ? (1 << guidance.depth) - 1 : Peak(); }
+  double CountsPerLevel() const { return RangePeak() / 255.0; }
 
   template <typename T>
   T ByQuality(T fast, T normal, T high) const {
@@ -58,7 +72,7 @@ struct ChannelSpec {
   }
 
   // The distance beyond which a whole window of samples barely moves a lone pixel: by less than
-  // half a level, and by less than a twentieth of the range sigma. At most Peak().
+  // half a level, and by less than a twentieth of the range sigma. At most RangePeak().
   double RangeReach() const;
 };
 

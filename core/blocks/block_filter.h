@@ -52,6 +52,37 @@ struct FilterTraits {
   std::string description;
 };
 
+// One channel of a plane.
+struct ChannelShape {
+  Size size;  // with the rows of all its fields
+  int fields = 1;
+
+  int Rows(int field) const { return DivideUp(size.height - field, fields); }
+};
+
+// What a PlaneLook found out about a channel, in a form of its own.
+struct PlaneNotes {
+  uint8_t* data = nullptr;  // aligned as for an Arena
+  ChannelShape shape;
+
+  template <typename T>
+  T* As() const {
+    return reinterpret_cast<T*>(data);
+  }
+};
+
+// One block of one channel, and where it lies.
+struct BlockInput {
+  Tile samples;
+  Tile guide;  // of the same size and halo, if ChannelSpec::Guided()
+  int x = 0;   // in the channel's samples
+  int y = 0;   // in the field's rows
+  int field = 0;
+  PlaneNotes notes;
+};
+
+class PlaneLook;
+
 // Immutable, so threads share it. A pixel's value must not depend on the block it falls in: the
 // block size follows measured times.
 class BlockFilter {
@@ -68,8 +99,28 @@ class BlockFilter {
   // `in` has the halo. Its rows can be read, and those of `out` written, a vector past their end.
   virtual void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const = 0;
 
+  // What the driver calls. Most filters need only the samples.
+  virtual void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const {
+    Run(in.samples, out, arena, log);
+  }
+
+  // If not null, must see each frame's channel first, and names the filter that runs on it.
+  virtual const PlaneLook* Look() const { return nullptr; }
+
  protected:
   FilterTraits traits_;
+};
+
+// For filters that read a guide or the notes of a look.
+class PlacedFilter : public BlockFilter {
+ public:
+  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const final {
+    BlockInput alone;
+    alone.samples = in;
+    RunPlaced(alone, out, arena, log);
+  }
+  void RunPlaced(const BlockInput& in, const Tile& out, Arena arena,
+                 BlockLog& log) const override = 0;
 };
 
 }  // namespace bilateral

@@ -1,5 +1,7 @@
 #include "core/blocks/frame_driver.h"
 
+#include <algorithm>
+
 namespace bilateral {
 
 FrameDriver::FrameDriver(const Layout& layout, SimdTarget target) {
@@ -9,12 +11,37 @@ FrameDriver::FrameDriver(const Layout& layout, SimdTarget target) {
   }
 }
 
+void FrameDriver::Configure(const PerPlane<PerChannel<FilterChoice>>& choices,
+                            const Options& options) {
+  options_ = options;
+  for (int p = 0; p < Planes(); ++p) planes_[p].Configure(choices[p], options.planes);
+}
+
+void FrameDriver::Look(const InputFrame& in, Workers& workers, Report& report) {
+  const double start = SecondsNow();
+  for (int p = 0; p < Planes(); ++p) {
+    planes_[p].Look({in.data[p], in.stride[p], rows_[p]}, workers);
+    report.note_bytes += planes_[p].NoteBytes();
+    for (int c = 0; c < kMaxChannels; ++c) {
+      const FilterChoice& chosen = planes_[p].Chosen(c);
+      if (report.first.filter == nullptr) report.first = chosen;
+      if (report.warning == nullptr) report.warning = chosen.warning;
+    }
+  }
+  report.predicted_seconds = SecondsNow() - start;  // looks are over before anything is predicted
+}
+
 FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& out,
                                      Workers& workers) {
-  for (const PlaneDriver& plane : planes_) workers.Reserve(plane.ScratchBytes());
+  Report report;
+  Look(in, workers, report);
+  const size_t spare = options_.shared_bytes - std::min(report.note_bytes, options_.shared_bytes);
+  for (PlaneDriver& plane : planes_) {
+    if (plane.Prepare(spare / options_.planes.threads)) report.filters_changed = true;
+    workers.Reserve(plane.ScratchBytes());
+  }
   workers.Pool().Announce();
 
-  Report report;
   const double start = SecondsNow();
   PerPlane<BlockGrid> grids;
   for (int p = 0; p < Planes(); ++p) {
@@ -26,8 +53,29 @@ FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& ou
   RunBlocks(workers, grids, [&](int p, const BlockJob& job, int thread) {
     planes_[p].Run(job, thread, workers.Scratch(thread));
   });
-  for (int p = 0; p < Planes(); ++p) report.planes[p] = planes_[p].End();
+  for (PlaneDriver& plane : planes_) {
+    const PlaneDriver::Summary summary = plane.End();
+    report.predicted_seconds += summary.predicted_seconds;
+    if (report.block.width > 0) continue;
+    report.block = summary.block;
+    report.components = summary.components;
+  }
   return report;
+}
+
+std::string FrameDriver::Describe() const {
+  std::string text;
+  for (const PlaneDriver& plane : planes_) {
+    const Packing& packing = plane.Reader().Samples();
+    for (int c = 0; c < packing.channels; ++c) {
+      text.append("; ").append(1, packing.letter[c]).append(": ");
+      const BlockFilter* filter = plane.Chosen(c).filter;
+      text += filter == nullptr
+                  ? "no spatial filter"
+                  : MethodName(filter->Traits().method) + (", " + filter->Traits().description);
+    }
+  }
+  return text;
 }
 
 }  // namespace bilateral

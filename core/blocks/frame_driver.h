@@ -1,7 +1,8 @@
-// Runs the blocks of all a frame's planes as one set of jobs, which balances the threads.
+// Runs a frame's looks, then the blocks of all its planes as one set of jobs.
 #ifndef BILATERAL_CORE_BLOCKS_FRAME_DRIVER_H_
 #define BILATERAL_CORE_BLOCKS_FRAME_DRIVER_H_
 
+#include <string>
 #include <vector>
 
 #include "core/blocks/plane_driver.h"
@@ -11,23 +12,39 @@ namespace bilateral {
 
 class FrameDriver {
  public:
+  struct Options {
+    PlaneDriver::Options planes;
+    size_t shared_bytes = 0;  // for the looks' notes; the threads share what those leave
+  };
+
   struct Report {
-    PerPlane<PlaneDriver::Summary> planes;
+    FilterChoice first;  // these three describe the first filtered channel
+    Size block;
+    double components = 0;
+    const char* warning = nullptr;  // the first of any channel
+    bool filters_changed = false;
+    double predicted_seconds = 0;
     double model_seconds = 0;
+    size_t note_bytes = 0;
   };
 
   FrameDriver(const Layout& layout, SimdTarget target);
 
-  int Planes() const { return static_cast<int>(planes_.size()); }
-  PlaneDriver& Plane(int plane) { return planes_[plane]; }
-  const PlaneDriver& Plane(int plane) const { return planes_[plane]; }
+  // The filters and looks must outlive their use.
+  void Configure(const PerPlane<PerChannel<FilterChoice>>& choices, const Options& options);
 
-  // With null planes in `out`, the filters only report.
   Report Run(const InputFrame& in, const OutputFrame& out, Workers& workers);
 
+  // How the last frame's channels were filtered, each after a semicolon.
+  std::string Describe() const;
+
  private:
+  int Planes() const { return static_cast<int>(planes_.size()); }
+  void Look(const InputFrame& in, Workers& workers, Report& report);
+
   std::vector<PlaneDriver> planes_;
   PerPlane<int> rows_{};
+  Options options_;
 };
 
 }  // namespace bilateral

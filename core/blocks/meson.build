@@ -1,6 +1,7 @@
 core_sources += files(
   'block_model.cc',
   'frame_driver.cc',
+  'look_driver.cc',
   'plane_driver.cc',
   'span_pyramid.cc',
 )

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "core/samples/holes.h"
 
@@ -21,15 +22,31 @@ PlaneDriver::PlaneDriver(const Layout& layout, int plane, SimdTarget target)
       keep_holes_(HoleKeeper(target)),
       model_(target) {}
 
-void PlaneDriver::Configure(const Options& options) {
+void PlaneDriver::Configure(const PerChannel<FilterChoice>& choices, const Options& options) {
+  choices_ = choices;
   options_ = options;
-  filters_ = PlaneFilters(options.filters, reader_.Samples());
   tallies_.resize(options.threads);
+  prepared_ = false;
+}
+
+void PlaneDriver::Look(const InputRows& in, Workers& workers) {
+  for (int c = 0; c < reader_.Samples().channels; ++c) {
+    chosen_[c] = looks_.Follow(choices_[c], reader_, c, in, fields_, workers);
+    prepared_ = prepared_ && chosen_[c].filter == filters_.filter[c];
+  }
+}
+
+bool PlaneDriver::Prepare(size_t spare_bytes) {
+  if (std::exchange(prepared_, true)) return false;
+  PerChannel<const BlockFilter*> filters{};
+  for (int c = 0; c < kMaxChannels; ++c) filters[c] = chosen_[c].filter;
+  filters_ = PlaneFilters(filters, reader_.Samples());
   const int per_group = filters_.per_group[std::max(filters_.first, 0)];
-  model_.SetCandidates(filters_, {reader_.Groups(), field_rows_},
-                       DivideUp(options.block_side, per_group), options.scratch_limit,
-                       [this](Size block) { return ScratchBytes(block); });
+  model_.SetCandidates(
+      filters_, {reader_.Groups(), field_rows_}, DivideUp(options_.block_side, per_group),
+      options_.scratch_limit + spare_bytes, [this](Size block) { return ScratchBytes(block); });
   scratch_bytes_ = OnlyCopies() ? 0 : ScratchBytes(model_.LargestBlock());
+  return true;
 }
 
 PlaneDriver::Workspace PlaneDriver::Carve(Size block, Arena& arena) const {
@@ -55,9 +72,7 @@ BlockGrid PlaneDriver::Begin(const InputRows& in, const OutputRows& out) {
   out_ = out;
   std::fill(tallies_.begin(), tallies_.end(), Tally{});
   const Size plane = {reader_.Groups(), in.count};
-  if (OnlyCopies()) {
-    return out.data != nullptr ? BlockGrid{plane, {plane.width, kRowsPerCopyJob}} : BlockGrid{};
-  }
+  if (OnlyCopies()) return {plane, {plane.width, kRowsPerCopyJob}};
   choice_ = model_.Choose(filters_, reader_, Field(in, 0, fields_), fields_, options_.threads);
   const BlockGrid grid = {plane, choice_.block, fields_};
   timed_interval_ = grid.Jobs() / fields_ / kTimedBlocksWanted | 1;
@@ -92,19 +107,18 @@ void PlaneDriver::Run(const BlockJob& job, int thread, uint8_t* scratch) {
       continue;
     }
     log.components = 0;
-    filters_.filter[c]->Run(tiles.in[c], tiles.out[c], arena, log);
+    const BlockInput input = {tiles.in[c], {},    x * filters_.per_group[c],
+                              y,           field, looks_.Notes(c)};
+    filters_.filter[c]->RunPlaced(input, tiles.out[c], arena, log);
     components[c] = log.components;
     if (options_.invalid_value >= 0) keep_holes_(tiles.in[c], tiles.out[c], options_.invalid_value);
   }
-  if (out_.data != nullptr) {
-    reader_.Samples().Pack(tiles.out, x, y, visible, Field(out_, field, fields_));
-  }
+  reader_.Samples().Pack(tiles.out, x, y, visible, Field(out_, field, fields_));
   log.Lap(kMoveStage);
 
   Tally& tally = tallies_[thread];
   ++tally.blocks;
   tally.components += components[std::max(filters_.first, 0)];
-  tally.local_range = std::max(tally.local_range, log.local_range);
   if (!timed) return;
   const PerStage work = filters_.Work(block.size, components);
   for (int stage = 0; stage < kStageCount; ++stage) {
@@ -119,7 +133,6 @@ PlaneDriver::Summary PlaneDriver::End() {
   for (const Tally& tally : tallies_) {
     total.blocks += tally.blocks;
     total.components += tally.components;
-    total.local_range = std::max(total.local_range, tally.local_range);
     for (int stage = 0; stage < kStageCount; ++stage) {
       total.timed_work[stage] += tally.timed_work[stage];
       total.timed_seconds[stage] += tally.timed_seconds[stage];
@@ -127,7 +140,7 @@ PlaneDriver::Summary PlaneDriver::End() {
   }
   model_.Learn(choice_, total.timed_work, total.timed_seconds);
   return {filters_.InSamples(choice_.block, std::max(filters_.first, 0)),
-          total.components / total.blocks, total.local_range, choice_.seconds};
+          total.components / total.blocks, choice_.seconds};
 }
 
 }  // namespace bilateral

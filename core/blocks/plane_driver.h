@@ -6,6 +6,7 @@
 
 #include "core/blocks/block_grid.h"
 #include "core/blocks/block_model.h"
+#include "core/blocks/look_driver.h"
 #include "core/blocks/plane_filters.h"
 #include "core/samples/plane_reader.h"
 
@@ -14,7 +15,6 @@ namespace bilateral {
 class PlaneDriver {
  public:
   struct Options {
-    PerChannel<const BlockFilter*> filters{};  // must outlive their use
     int invalid_value = -1;
     int block_side = 0;
     int threads = 1;
@@ -25,7 +25,6 @@ class PlaneDriver {
   struct Summary {
     Size block;  // in samples of the first filtered channel
     double components = 0;
-    int local_range = 0;
     double predicted_seconds = 0;
   };
 
@@ -33,12 +32,20 @@ class PlaneDriver {
 
   const PlaneReader& Reader() const { return reader_; }
 
-  void Configure(const Options& options);
+  // The filters and looks must outlive their use.
+  void Configure(const PerChannel<FilterChoice>& choices, const Options& options);
+
+  // Runs the looks, if any, and so settles which filters this frame gets.
+  void Look(const InputRows& in, Workers& workers);
+  const FilterChoice& Chosen(int channel) const { return chosen_[channel]; }
+  size_t NoteBytes() const { return looks_.Bytes(); }
+  // Sizes the blocks for those filters, each thread having `spare_bytes` beyond its limit. Returns
+  // false if there was nothing to change.
+  bool Prepare(size_t spare_bytes);
   // For each thread, whichever block size is chosen.
   size_t ScratchBytes() const { return scratch_bytes_; }
 
-  // A frame is Begin(), which returns the blocks; Run() for each, on any threads; and End().
-  // With null `out.data`, results are only reported.
+  // Then come Begin(), which returns the blocks; Run() for each, on any threads; and End().
   BlockGrid Begin(const InputRows& in, const OutputRows& out);
   void Run(const BlockJob& job, int thread, uint8_t* scratch);
   Summary End();
@@ -51,7 +58,6 @@ class PlaneDriver {
   struct alignas(64) Tally {
     int blocks = 0;
     double components = 0;
-    int local_range = 0;
     PerStage timed_work{};
     PerStage timed_seconds{};
   };
@@ -66,6 +72,10 @@ class PlaneDriver {
   int field_rows_;  // of the taller field
   void (*keep_holes_)(const Tile& in, const Tile& out, int invalid_value);
   Options options_;
+  PerChannel<FilterChoice> choices_;
+  LookDriver looks_;
+  PerChannel<FilterChoice> chosen_;
+  bool prepared_ = false;
   PlaneFilters filters_;
   BlockModel model_;
   size_t scratch_bytes_ = 0;

@@ -2,4 +2,5 @@ core_sources += files(
   'channel_plan.cc',
   'fastest.cc',
   'plan.cc',
+  'probe_look.cc',
 )

@@ -47,11 +47,13 @@ ChannelSpec CommonSpec(const Settings& settings, const Format& format, SimdTarge
   return spec;
 }
 
+constexpr double kNegligibleSigma = 0.1;
+constexpr double kNegligibleRange = kNegligibleSigma / 2;
+
 // True if the sigmas are too small to move any sample by half a count.
 bool MovesNothing(const ChannelSpec& spec) {
-  constexpr double kNegligibleSigma = 0.1;
   return std::max(spec.spatial.sigma_x, spec.spatial.sigma_y) < kNegligibleSigma ||
-         spec.range.sigma < kNegligibleSigma / 2;
+         spec.range.sigma < kNegligibleRange;
 }
 
 bool SameSigmas(const ChannelSpec& a, const ChannelSpec& b) {
@@ -67,8 +69,9 @@ int InvalidValue(const Settings& settings, const Format& format) {
 }
 
 Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& layout,
-           SimdTarget target) {
+           SimdTarget target, const Guidance& guidance) {
   ChannelSpec spec = CommonSpec(settings, layout.format, target);
+  spec.guidance = guidance;
   if (spec.range.shape != settings.range_kernel) {
     warning_ = "range-kernel=custom needs a range-table; using range-kernel=gaussian";
   } else if (spec.spatial.shape != settings.spatial_kernel) {
@@ -78,7 +81,6 @@ Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& la
   const double spatial_scale = Trim(spec.spatial.table);
   const double range_scale = Trim(spec.range.table) * spec.CountsPerLevel();
   ChannelSpec last_spec;
-  std::shared_ptr<ChannelPlan> last_plan;
   const int rows_per_row = layout.scan == Scan::kProgressive ? 1 : 2;
   for (int p = 0; p < PlaneCount(layout.format); ++p) {
     const PlaneFormat& plane = layout.format.planes[p];
@@ -89,12 +91,16 @@ Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& la
       spec.spatial.sigma_x = spatial_scale * own.spatial * packing.per_group[c] / plane.sub_x;
       spec.spatial.sigma_y = spatial_scale * own.spatial / plane.sub_y / rows_per_row;
       spec.range.sigma = range_scale * own.range;
+      // However narrow the range kernel, samples whose guides are equal still mix.
+      if (spec.Guided() && own.range > 0) {
+        spec.range.sigma = std::max(spec.range.sigma, kNegligibleRange);
+      }
       if (MovesNothing(spec)) continue;
-      if (!last_plan || !SameSigmas(spec, last_spec)) {
-        last_plan = std::make_shared<ChannelPlan>(spec, settings);
+      if (channels_.empty() || !SameSigmas(spec, last_spec)) {
+        looks_.emplace_back(channels_.emplace_back(spec, settings));
         last_spec = spec;
       }
-      channels_[p][c] = last_plan;
+      choices_[p][c] = looks_.back().Start();
     }
   }
 }

@@ -2,13 +2,12 @@
 #ifndef BILATERAL_CORE_PLAN_PLAN_H_
 #define BILATERAL_CORE_PLAN_PLAN_H_
 
-#include <array>
-#include <memory>
-#include <string>
+#include <list>
 
 #include "core/blocks/plane_filters.h"
 #include "core/frame.h"
 #include "core/plan/channel_plan.h"
+#include "core/plan/probe_look.h"
 #include "core/plan/sigmas.h"
 
 namespace bilateral {
@@ -19,17 +18,20 @@ int InvalidValue(const Settings& settings, const Format& format);
 class Plan {
  public:
   // `sigmas` take the place of those in `settings`.
-  Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& layout,
-       SimdTarget target);
+  Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& layout, SimdTarget target,
+       const Guidance& guidance = {});
 
-  // Null for a channel that stays as it is.
-  ChannelPlan* Channel(int plane, int channel) const { return channels_[plane][channel].get(); }
+  // Valid, wherever the plan is moved, for as long as it lives.
+  const PerPlane<PerChannel<FilterChoice>>& Choices() const { return choices_; }
 
   // What is wrong with the settings for every channel, or nullptr.
   const char* Warning() const { return warning_; }
 
  private:
-  std::array<PerChannel<std::shared_ptr<ChannelPlan>>, kMaxPlanes> channels_;
+  // Channels with the same sigmas share one.
+  std::list<ChannelPlan> channels_;
+  std::list<ProbeLook> looks_;
+  PerPlane<PerChannel<FilterChoice>> choices_;
   const char* warning_ = nullptr;
 };
 
