@@ -12,11 +12,15 @@ G_DECLARE_FINAL_TYPE(GstBilateral, gst_bilateral, GST, BILATERAL, GstVideoFilter
 
 GST_ELEMENT_REGISTER_DECLARE(bilateral)
 
-// Properties set between these two calls take effect together, at one frame. Calls may nest, and
-// may come from any thread. Frames keep flowing meanwhile, with the settings from before.
-void gst_bilateral_begin_update(GstBilateral* self);
-void gst_bilateral_end_update(GstBilateral* self);
-
 G_END_DECLS
+
+namespace bilateral::gst {
+class Controls;
+class LaunchLine;
+}  // namespace bilateral::gst
+
+// For the presets.
+bilateral::gst::Controls& gst_bilateral_get_controls(GstBilateral* self);
+bilateral::gst::LaunchLine& gst_bilateral_get_launch_line(GstBilateral* self);
 
 #endif  // GST_BILATERAL_H_

@@ -1,4 +1,4 @@
-// The video formats that the element takes.
+// The video formats that the elements take.
 #ifndef GST_BILATERAL_FORMATS_H_
 #define GST_BILATERAL_FORMATS_H_
 
@@ -8,11 +8,19 @@
 
 namespace bilateral::gst {
 
-// nullptr for a format that the element does not take.
+// nullptr for a format that the elements do not take.
 const Format* FindFormat(GstVideoFormat format);
 
-// The caps of both pads. The caller owns them.
-GstCaps* NewTemplateCaps();
+// The caller owns these caps. Frames that can be mapped, with both fields in one buffer:
+GstCaps* NewWholeFrameCaps();
+// Those, and single fields:
+GstCaps* NewFilterableCaps();
+// Those, and the same with any caps feature, which can only pass through:
+GstCaps* NewPassableCaps();
+
+// For a pad that is always there.
+void AddPadTemplate(GstElementClass* element_class, const char* name, GstPadDirection direction,
+                    GstCaps* caps, GType pad_type = GST_TYPE_PAD);
 
 }  // namespace bilateral::gst
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "gst/gstbilateraldebug.h"
+
 namespace bilateral::gst {
 namespace {
 
@@ -95,12 +97,40 @@ const GstVideoCropMeta* FindPlacingCrop(const GstVideoInfo& info, GstBuffer* buf
   return placing ? crop : nullptr;
 }
 
+void FindRegions(const Settings& settings, GstBuffer* buffer, std::vector<Rectangle>& regions) {
+  regions.clear();
+  if (settings.regions == Regions::kAll) return;
+  const GQuark type = g_quark_try_string(settings.region_type.c_str());
+  gpointer position = nullptr;
+  while (const GstMeta* meta = gst_buffer_iterate_meta_filtered(
+             buffer, &position, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE)) {
+    const auto* roi = reinterpret_cast<const GstVideoRegionOfInterestMeta*>(meta);
+    if (!settings.region_type.empty() && (type == 0 || roi->roi_type != type)) continue;
+    // The fields are unsigned, so a detector's box that starts before the frame has wrapped around.
+    const auto length = [](guint value) { return static_cast<int>(MIN(value, G_MAXINT)); };
+    regions.push_back(
+        {static_cast<int>(roi->x), static_cast<int>(roi->y), length(roi->w), length(roi->h)});
+  }
+}
+
 MappedFrame::MappedFrame(const GstVideoInfo& info, const Layout& layout, GstBuffer* buffer,
                          GstMapFlags access)
-    : fault_(Map(info, layout, buffer, access)) {}
+    : info_(info), buffer_(buffer), access_(access), fault_(Map(info, layout, buffer, access)) {}
 
 MappedFrame::~MappedFrame() {
   if (mapped_) gst_video_frame_unmap(&frame_);
+}
+
+bool MappedFrame::IsUsable(GstElement* element, const char* role) const {
+  if (fault_ == nullptr) return true;
+  if (access_ == GST_MAP_WRITE) {
+    GST_ELEMENT_ERROR(element, RESOURCE, WRITE, ("The %s buffer %s.", role, fault_), (nullptr));
+  } else {
+    GST_ELEMENT_ERROR(element, STREAM, FORMAT, ("The %s buffer %s.", role, fault_),
+                      ("%" G_GSIZE_FORMAT " bytes for %s at %dx%d", gst_buffer_get_size(buffer_),
+                       GST_VIDEO_INFO_NAME(&info_), info_.width, info_.height));
+  }
+  return false;
 }
 
 InputFrame MappedFrame::ForReading() const {

@@ -4,7 +4,10 @@
 
 #include <gst/video/video.h>
 
+#include <vector>
+
 #include "core/frame.h"
+#include "core/settings.h"
 
 namespace bilateral::gst {
 
@@ -18,6 +21,9 @@ bool HasDefaultLayout(const GstVideoInfo& info, GstBuffer* buffer);
 // applies such a crop. Any other is a note for downstream, and gives nullptr.
 const GstVideoCropMeta* FindPlacingCrop(const GstVideoInfo& info, GstBuffer* buffer);
 
+// Replaces `regions` by those of the buffer's region-of-interest metas that `settings` ask for.
+void FindRegions(const Settings& settings, GstBuffer* buffer, std::vector<Rectangle>& regions);
+
 // A buffer, mapped for the lifetime of this object.
 class MappedFrame {
  public:
@@ -27,9 +33,9 @@ class MappedFrame {
   MappedFrame(const MappedFrame&) = delete;
   MappedFrame& operator=(const MappedFrame&) = delete;
 
-  // Why the buffer cannot be used, as the end of a sentence that starts "The buffer". If nullptr,
-  // every row of the layout lies in mapped memory.
-  const char* Fault() const { return fault_; }
+  // True if every row of the layout lies in mapped memory. Otherwise `element` posts an error that
+  // says why, and names the buffer by its `role`, such as "input".
+  bool IsUsable(GstElement* element, const char* role) const;
 
   InputFrame ForReading() const;
   const OutputFrame& ForWriting() const { return planes_; }
@@ -41,7 +47,10 @@ class MappedFrame {
   GstVideoFrame frame_{};
   bool mapped_ = false;
   OutputFrame planes_;
-  const char* fault_;
+  const GstVideoInfo& info_;
+  GstBuffer* buffer_;
+  GstMapFlags access_;
+  const char* fault_;  // the end of a sentence that starts "The buffer", or nullptr
 };
 
 }  // namespace bilateral::gst

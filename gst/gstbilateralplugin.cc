@@ -6,4 +6,4 @@ static gboolean plugin_init(GstPlugin* plugin) { return GST_ELEMENT_REGISTER(bil
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, bilateral,
                   "Edge-preserving smoothing and denoising of video", plugin_init, PACKAGE_VERSION,
-                  "LGPL", PACKAGE, "Unknown package origin")
+                  "LGPL", PACKAGE, PACKAGE_ORIGIN)

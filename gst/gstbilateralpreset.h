@@ -4,6 +4,39 @@
 
 #include <gst/gst.h>
 
+#include <atomic>
+
 void gst_bilateral_preset_interface_init(GstPresetInterface* iface);
+
+namespace bilateral::gst {
+
+// Remembers which settings were given beside a preset, as gst-launch loads presets last wherever
+// they stand. Since GStreamer 1.22 it hands its values to the constructor. Before, it set them as
+// an application does. Either way the element is still floating when the preset comes. Thread-safe.
+class LaunchLine {
+ public:
+  // One bit for each index of kBilateralProperties.
+  using Mask = guint64;
+
+  void NoteSet(const GParamSpec* pspec);
+  void EndConstruction() { constructed_ = true; }
+
+  // The settings that win over a preset, if the element is still being made.
+  Mask Kept() const { return set_later_ == 0 ? from_constructor_.load() : 0; }
+  // Those that lose, though they may have come from the same line.
+  Mask Doubtful() const { return set_later_ == 0 ? 0 : set_later_ | from_constructor_; }
+
+  // What a preset sets between these two calls is not noted.
+  void BeginPreset() { ++loading_; }
+  void EndPreset() { --loading_; }
+
+ private:
+  std::atomic<bool> constructed_{false};
+  std::atomic<int> loading_{0};
+  std::atomic<Mask> from_constructor_{0};
+  std::atomic<Mask> set_later_{0};
+};
+
+}  // namespace bilateral::gst
 
 #endif  // GST_BILATERAL_PRESET_H_

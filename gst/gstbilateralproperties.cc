@@ -1,12 +1,14 @@
 #include "gst/gstbilateralproperties.h"
 
+#include <algorithm>
+#include <cmath>
 #include <stdexcept>
+#include <string>
 #include <type_traits>
 #include <variant>
 #include <vector>
 
 namespace bilateral::gst {
-namespace {
 
 using Table = std::vector<double>;
 
@@ -16,15 +18,22 @@ struct Property {
   const char* blurb;
   std::variant<double Settings::*, int Settings::*, bool Settings::*, Table Settings::*,
                Method Settings::*, Quality Settings::*, RangeShape Settings::*,
-               SpatialShape Settings::*>
+               SpatialShape Settings::*, Regions Settings::*, Rectangle Settings::*,
+               std::string Settings::*>
       field;
   double minimum = 0;
   double maximum = 0;
   int extra_flags = 0;
 };
 
+namespace {
+
+constexpr char kThreadsBlurb[] =
+    "Most threads to use: 1 to 2 leaves cores for a codec. The picture does not depend on it (0 = "
+    "as many as the frame can feed, from cores that other instances leave free)";
+
 // Defaults are those of Settings. Names are a promise: saved presets hold them.
-constexpr Property kProperties[] = {
+constexpr Property kBilateral[] = {
     {"sigma-spatial", "Spatial sigma",
      "How far the smoothing reaches, in luma pixels: 1 to 4 removes noise, 8 and more flattens "
      "texture (0 = off)",
@@ -80,10 +89,7 @@ constexpr Property kProperties[] = {
      "Side of the square blocks that a frame is cut into, in pixels; may be rounded: 32 to 256 is "
      "useful (0 = pick the fastest for every frame)",
      &Settings::block_size, 0, kMaxBlockSize},
-    {"n-threads", "Threads",
-     "Most threads to use: 1 to 2 leaves cores for a codec. The picture does not depend on it (0 = "
-     "one per available core)",
-     &Settings::threads, 0, kMaxThreads},
+    {"n-threads", "Threads", kThreadsBlurb, &Settings::threads, 0, kMaxThreads},
     {"auto-strength", "Automatic strength",
      "Measure each plane's noise and set the sigmas from it; stats shows both. Sigmas other than "
      "the defaults then scale the result: sigma-range=24 doubles the strength",
@@ -96,6 +102,48 @@ constexpr Property kProperties[] = {
      "For grey formats: the raw sample value that means \"no data\", often 0 in depth maps. It has "
      "no weight and stays as it is (-1 = none)",
      &Settings::invalid_value, -1, G_MAXUINT16},
+    {"amount", "Amount",
+     "How much of the filter's change is made: 0.3 to 0.8 keeps some texture, -2 to -0.5 raises "
+     "local contrast (0 = off)",
+     &Settings::amount, kMinAmount, 1, GST_PARAM_CONTROLLABLE},
+    {"regions", "Regions",
+     "Where to filter. The regions are a buffer's region-of-interest metas, and the region "
+     "property",
+     &Settings::regions},
+    {"region", "Region", "A fixed region in luma pixels, as \"<x,y,width,height>\" (empty = none)",
+     &Settings::region},
+    {"region-type", "Region type",
+     "Only region-of-interest metas of this type count, such as \"face\" (empty = all)",
+     &Settings::region_type},
+    {"feather", "Feather",
+     "The luma pixels, outside a region, over which it fades: 8 to 64 hides its edge (0 = a hard "
+     "edge)",
+     &Settings::feather, 0, kMaxFeather},
+};
+
+constexpr Property kJointBilateral[] = {
+    {"sigma-spatial", "Spatial sigma",
+     "How far the smoothing reaches, in output pixels: 0.5 to 1 times the factor by which the "
+     "input "
+     "is enlarged, or the size of its holes (0 = only enlarge)",
+     &Settings::sigma_spatial, 0, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
+    {"sigma-range", "Range sigma",
+     "How large a difference in the guide's luma is no edge, in 8-bit levels at any depth: 5 to 25 "
+     "suits a camera picture (0 = only enlarge)",
+     &Settings::sigma_range, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
+    {"quality", "Quality",
+     "How close the result is to the exact filter, as PSNR: 2 dB below the figures of the values",
+     &Settings::quality},
+    {"invalid-value", "Invalid value",
+     "For grey input: the raw sample value that means \"no data\", often 0 in depth maps. It has "
+     "no "
+     "weight, and stays as it is unless fill-holes is set (-1 = none)",
+     &Settings::invalid_value, -1, G_MAXUINT16},
+    {"fill-holes", "Fill holes",
+     "Give a sample of the invalid value the weighted mean of the valid ones in reach, unless they "
+     "weigh next to nothing",
+     &Settings::fill_holes},
+    {"n-threads", "Threads", kThreadsBlurb, &Settings::threads, 0, kMaxThreads},
 };
 
 template <typename Enum>
@@ -103,6 +151,13 @@ constexpr GEnumValue Choice(Enum value, const char* nick, const char* descriptio
   return {static_cast<gint>(value), description, nick};
 }
 
+/**
+ * GstBilateralMethod:
+ *
+ * The ways to compute the filter.
+ *
+ * Since: 0.1
+ */
 GType EnumType(Method) {
   const auto method = [](Method value, const char* description) {
     return Choice(value, MethodName(value), description);
@@ -120,6 +175,13 @@ GType EnumType(Method) {
   return type;
 }
 
+/**
+ * GstBilateralQuality:
+ *
+ * How close the result is to the exact filter.
+ *
+ * Since: 0.1
+ */
 GType EnumType(Quality) {
   static constexpr GEnumValue kValues[] = {
       Choice(Quality::kFast, "fast", "At least 44 dB"),
@@ -130,6 +192,13 @@ GType EnumType(Quality) {
   return type;
 }
 
+/**
+ * GstBilateralRangeKernel:
+ *
+ * How a weight falls with the difference in value.
+ *
+ * Since: 0.1
+ */
 GType EnumType(RangeShape) {
   static constexpr GEnumValue kValues[] = {
       Choice(RangeShape::kGaussian, "gaussian", "exp(-t*t/2) at t sigmas"),
@@ -140,6 +209,13 @@ GType EnumType(RangeShape) {
   return type;
 }
 
+/**
+ * GstBilateralSpatialKernel:
+ *
+ * How a weight falls with the distance.
+ *
+ * Since: 0.1
+ */
 GType EnumType(SpatialShape) {
   static constexpr GEnumValue kValues[] = {
       Choice(SpatialShape::kGaussian, "gaussian", "exp(-t*t/2) at t sigmas"),
@@ -147,6 +223,23 @@ GType EnumType(SpatialShape) {
       Choice(SpatialShape::kCustom, "custom", "The weights in spatial-table, by radius"),
       {}};
   static const GType type = g_enum_register_static("GstBilateralSpatialKernel", kValues);
+  return type;
+}
+
+/**
+ * GstBilateralRegions:
+ *
+ * Where a frame is filtered.
+ *
+ * Since: 0.2
+ */
+GType EnumType(Regions) {
+  static constexpr GEnumValue kValues[] = {
+      Choice(Regions::kAll, "all", "The whole frame"),
+      Choice(Regions::kInside, "inside", "Only the regions"),
+      Choice(Regions::kOutside, "outside", "All but the regions"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralRegions", kValues);
   return type;
 }
 
@@ -164,7 +257,9 @@ GParamSpec* NewSpec(const Property& p, [[maybe_unused]] const T& initial) {
                : g_param_spec_uint(p.name, p.nick, p.blurb, minimum, maximum, initial, flags);
   } else if constexpr (std::is_same_v<T, bool>) {
     return g_param_spec_boolean(p.name, p.nick, p.blurb, initial, flags);
-  } else if constexpr (std::is_same_v<T, Table>) {
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    return g_param_spec_string(p.name, p.nick, p.blurb, "", flags);
+  } else if constexpr (std::is_same_v<T, Table> || std::is_same_v<T, Rectangle>) {
     // With an element type, GObject would refuse the integers in a preset file's <1,0.5,0>.
     return gst_param_spec_array(p.name, p.nick, p.blurb, nullptr, flags);
   } else {
@@ -174,20 +269,37 @@ GParamSpec* NewSpec(const Property& p, [[maybe_unused]] const T& initial) {
   }
 }
 
-Table TableFromArray(const GValue* array) {
-  Table table(gst_value_array_get_size(array));
-  for (guint i = 0; i < table.size(); ++i) {
-    GValue weight = G_VALUE_INIT;
-    g_value_init(&weight, G_TYPE_DOUBLE);
-    if (!g_value_transform(gst_value_array_get_value(array, i), &weight)) {
-      throw std::invalid_argument("every weight must be a number");
+std::vector<double> NumbersFromArray(const GValue* array) {
+  std::vector<double> numbers(gst_value_array_get_size(array));
+  for (guint i = 0; i < numbers.size(); ++i) {
+    GValue number = G_VALUE_INIT;
+    g_value_init(&number, G_TYPE_DOUBLE);
+    if (!g_value_transform(gst_value_array_get_value(array, i), &number)) {
+      throw std::invalid_argument("every entry must be a number");
     }
-    table[i] = g_value_get_double(&weight);
+    numbers[i] = g_value_get_double(&number);
   }
+  return numbers;
+}
+
+Table TableFromArray(const GValue* array) {
+  Table table = NumbersFromArray(array);
   if (const char* fault = table.empty() ? nullptr : TableFault(table)) {
     throw std::invalid_argument(fault);
   }
   return table;
+}
+
+Rectangle RectangleFromArray(const GValue* array) {
+  const std::vector<double> n = NumbersFromArray(array);
+  if (n.empty()) return {};
+  const auto is_int = [](double v) { return v == std::floor(v) && std::abs(v) <= G_MAXINT; };
+  if (n.size() != 4 || !std::all_of(n.begin(), n.end(), is_int)) {
+    throw std::invalid_argument("a region is four whole numbers, <x,y,width,height>");
+  }
+  if (n[2] < 0 || n[3] < 0) throw std::invalid_argument("a width or height cannot be negative");
+  return {static_cast<int>(n[0]), static_cast<int>(n[1]), static_cast<int>(n[2]),
+          static_cast<int>(n[3])};
 }
 
 void AppendTable(const Table& table, GValue* array) {
@@ -196,6 +308,16 @@ void AppendTable(const Table& table, GValue* array) {
   for (const double entry : table) {
     g_value_set_double(&weight, entry);
     gst_value_array_append_value(array, &weight);
+  }
+}
+
+void AppendRectangle(const Rectangle& r, GValue* array) {
+  if (r.x == 0 && r.y == 0 && r.width == 0 && r.height == 0) return;
+  GValue number = G_VALUE_INIT;
+  g_value_init(&number, G_TYPE_INT);
+  for (const int entry : {r.x, r.y, r.width, r.height}) {
+    g_value_set_int(&number, entry);
+    gst_value_array_append_value(array, &number);
   }
 }
 
@@ -210,6 +332,11 @@ void FromValue(const GValue* value, T& field) {
     field = g_value_get_boolean(value);
   } else if constexpr (std::is_same_v<T, Table>) {
     field = TableFromArray(value);
+  } else if constexpr (std::is_same_v<T, Rectangle>) {
+    field = RectangleFromArray(value);
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    const gchar* text = g_value_get_string(value);
+    field = text != nullptr ? text : "";
   } else {
     field = static_cast<T>(g_value_get_enum(value));
   }
@@ -225,6 +352,10 @@ void ToValue(const T& field, GValue* value) {
     g_value_set_boolean(value, field);
   } else if constexpr (std::is_same_v<T, Table>) {
     AppendTable(field, value);
+  } else if constexpr (std::is_same_v<T, Rectangle>) {
+    AppendRectangle(field, value);
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    g_value_set_string(value, field.c_str());
   } else {
     g_value_set_enum(value, static_cast<gint>(field));
   }
@@ -232,25 +363,32 @@ void ToValue(const T& field, GValue* value) {
 
 }  // namespace
 
-void InstallSettingProperties(GObjectClass* object_class, guint first_id) {
+const PropertyList kBilateralProperties(kBilateral, G_N_ELEMENTS(kBilateral));
+const PropertyList kJointBilateralProperties(kJointBilateral, G_N_ELEMENTS(kJointBilateral));
+
+void PropertyList::Install(GObjectClass* object_class, guint first_id) const {
   const Settings defaults;
-  guint id = first_id;
-  for (const Property& property : kProperties) {
-    const auto new_spec = [&](auto field) { return NewSpec(property, defaults.*field); };
-    g_object_class_install_property(object_class, id++, std::visit(new_spec, property.field));
+  for (guint i = 0; i < count_; ++i) {
+    const auto new_spec = [&](auto field) { return NewSpec(rows_[i], defaults.*field); };
+    g_object_class_install_property(object_class, first_id + i,
+                                    std::visit(new_spec, rows_[i].field));
   }
 }
 
-guint SettingCount() { return G_N_ELEMENTS(kProperties); }
+const char* PropertyList::Name(guint index) const { return rows_[index].name; }
 
-const char* SettingName(guint index) { return kProperties[index].name; }
-
-void GetSetting(const Settings& settings, guint index, GValue* value) {
-  std::visit([&](auto field) { ToValue(settings.*field, value); }, kProperties[index].field);
+guint PropertyList::Find(const char* name) const {
+  guint index = 0;
+  while (index < count_ && !g_str_equal(Name(index), name)) ++index;
+  return index;
 }
 
-void SetSetting(Settings& settings, guint index, const GValue* value) {
-  std::visit([&](auto field) { FromValue(value, settings.*field); }, kProperties[index].field);
+void PropertyList::Get(const Settings& settings, guint index, GValue* value) const {
+  std::visit([&](auto field) { ToValue(settings.*field, value); }, rows_[index].field);
+}
+
+void PropertyList::Set(Settings& settings, guint index, const GValue* value) const {
+  std::visit([&](auto field) { FromValue(value, settings.*field); }, rows_[index].field);
 }
 
 }  // namespace bilateral::gst

@@ -8,16 +8,33 @@
 
 namespace bilateral::gst {
 
-// Their ids run from `first_id` upwards; `index` below counts from 0 in the same order.
-void InstallSettingProperties(GObjectClass* object_class, guint first_id);
+struct Property;
 
-guint SettingCount();
-const char* SettingName(guint index);
+// Those of one element. An `index` counts from 0.
+class PropertyList {
+ public:
+  constexpr PropertyList(const Property* rows, guint count) noexcept : rows_(rows), count_(count) {}
 
-void GetSetting(const Settings& settings, guint index, GValue* value);
+  // Their ids run from `first_id` upwards, in the order of their indices.
+  void Install(GObjectClass* object_class, guint first_id) const;
 
-// Throws std::invalid_argument, which says why, for a bad table. GObject checks all other values.
-void SetSetting(Settings& settings, guint index, const GValue* value);
+  guint Count() const { return count_; }
+  const char* Name(guint index) const;
+  // Count() if there is none of that name.
+  guint Find(const char* name) const;
+
+  void Get(const Settings& settings, guint index, GValue* value) const;
+  // Throws std::invalid_argument, which says why, for a bad table or rectangle. GObject checks all
+  // other values.
+  void Set(Settings& settings, guint index, const GValue* value) const;
+
+ private:
+  const Property* rows_;
+  guint count_;
+};
+
+extern const PropertyList kBilateralProperties;
+extern const PropertyList kJointBilateralProperties;
 
 }  // namespace bilateral::gst
 

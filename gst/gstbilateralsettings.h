@@ -38,6 +38,8 @@ class SharedSettings {
     if (open_updates_ == 0) published_ = latest_;
   }
 
+  // Changes between these two calls take effect together, at one frame. Calls may nest. Frames
+  // keep flowing meanwhile, with the settings from before.
   void BeginUpdate() {
     const std::lock_guard lock(mutex_);
     ++open_updates_;

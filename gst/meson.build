@@ -11,15 +11,19 @@ plugin_config = configure_file(
   configuration: {
     'PACKAGE': meson.project_name(),
     'VERSION': meson.project_version(),
+    'ORIGIN': get_option('package_origin'),
+    'GST_DATADIR': gst_dep.get_variable(pkgconfig: 'datadir', default_value: '/usr/share'),
     'PRESETS': import('fs').read('GstBilateral.prs'),
   })
 
 plugin_sources = files(
   'gstbilateral.cc',
+  'gstbilateralcontrols.cc',
   'gstbilateralformats.cc',
   'gstbilateralframe.cc',
   'gstbilateralplugin.cc',
   'gstbilateralpreset.cc',
+  'gstbilateralpresetfile.cc',
   'gstbilateralproperties.cc',
   'gstbilateralstats.cc',
 )

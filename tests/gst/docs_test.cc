@@ -62,6 +62,8 @@ std::string Values(GParamSpec* spec) {
   if (G_IS_PARAM_SPEC_INT(spec)) return Range(G_PARAM_SPEC_INT(spec));
   if (G_IS_PARAM_SPEC_UINT(spec)) return Range(G_PARAM_SPEC_UINT(spec));
   if (G_IS_PARAM_SPEC_BOOLEAN(spec)) return "`true`, `false`";
+  if (G_IS_PARAM_SPEC_STRING(spec)) return "text";
+  if (g_str_equal(spec->name, "region")) return "`<x,y,width,height>`";
   if (!G_IS_PARAM_SPEC_ENUM(spec)) return "a table";
   std::string nicks;
   for (const GEnumValue* v = G_PARAM_SPEC_ENUM(spec)->enum_class->values; v->value_nick; ++v) {

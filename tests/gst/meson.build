@@ -31,6 +31,7 @@ element_test_env.append('TSAN_OPTIONS', 'suppressions=' + meson.current_source_d
 
 element_tests = {
   'buffers': ['gst'],
+  'caps': ['gst'],
   'docs': ['gst'],
   'pictures': ['gst'],
   'presets': ['gst'],

@@ -28,6 +28,10 @@ fs::path UserFile() {
   return folder / "GstBilateral.prs";
 }
 
+// For the settings that came after version 0.1.
+constexpr char kRegions[] =
+    " regions=inside region=<-1,2,30,40> region-type=\"a face #1\" feather=3";
+
 void RemoveUserFile() { fs::remove(UserFile()); }
 
 int TimesListed(const Element& element, const char* preset) {
@@ -58,13 +62,14 @@ GST_START_TEST(test_built_in_preset_is_listed_and_filters) {
 }
 GST_END_TEST
 
-GST_START_TEST(test_built_in_preset_sets_all_but_the_threads) {
-  const Element used(kSaved);
-  const Element fresh("n-threads=3");
+GST_START_TEST(test_built_in_preset_sets_all_but_threads_and_regions) {
+  const Element used(std::string(kSaved) + " amount=-2" + kRegions);
+  const Element fresh(std::string("n-threads=3") + kRegions);
   fail_unless(gst_preset_load_preset(used.Preset(), kBuiltIn[__i__]));
   fail_unless(gst_preset_load_preset(fresh.Preset(), kBuiltIn[__i__]));
   fail_unless(used.Properties() == fresh.Properties());
   fail_unless(used.Properties()["n-threads"] == "3");
+  fail_unless(used.Properties()["regions"] == "inside" && used.Properties()["feather"] == "3");
 }
 GST_END_TEST
 
@@ -94,8 +99,9 @@ GST_START_TEST(test_unknown_preset_changes_nothing) {
 GST_END_TEST
 
 GST_START_TEST(test_save_and_load) {
-  ExpectRoundTrip(kSaved, "");
-  ExpectRoundTrip("", kSaved);
+  const std::string everything = std::string(kSaved) + " amount=-2" + kRegions;
+  ExpectRoundTrip(everything.c_str(), "");
+  ExpectRoundTrip("", everything.c_str());
   const Element element("name=other");
   fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
   fail_unless_equals_string(GST_OBJECT_NAME(element.Get()), "other");
@@ -147,37 +153,122 @@ GST_START_TEST(test_file_in_the_preset_path_overrides_key_by_key) {
 }
 GST_END_TEST
 
-struct Mistake {
-  const char* header;
-  const char* line;
-  const char* cause;
-};
-constexpr Mistake kMistakes[] = {
-    {"\xef\xbb\xbf[_presets_]\nelement-name=GstBilateral\n", "bins=9", "byte-order mark"},
-    {"[_presets_]\nelement-name=GstBilateral \n", "bins=9", "element-name=GstBilateral"},
-    {"", "bins=9", "element-name=GstBilateral"},
-    {kHeader, "bins: 9", "bins: 9"},
-    {kHeader, "sigma=3", "no such setting"},
-    {kHeader, "sigma-spatial=2,5", "\"2,5\" is not"},
-    {kHeader, "method=fastest", "\"fastest\" is not"},
-    {kHeader, "range-table=1,0.5,0", "\"1,0.5,0\" is not"},
-};
+constexpr char kClean[] = "[mine]\nsigma-spatial=2.5\nmethod=moving-sum\nauto-strength=true\n";
 
-GST_START_TEST(test_mistake_in_a_file_is_named) {
-  const Mistake& mistake = kMistakes[__i__];
-  std::ofstream(UserFile()) << mistake.header << "[mine]\n" << mistake.line << "\n";
-  static std::string warnings;
-  const auto note = [](const gchar*, GLogLevelFlags, const gchar* text, gpointer) {
-    warnings += text;
-  };
-  g_log_set_handler(nullptr, G_LOG_LEVEL_WARNING, note, nullptr);
-
+void ExpectLoadsAsClean(const std::string& bytes) {
+  std::ofstream(UserFile()) << bytes;
   const Element element;
-  gst_preset_load_preset(element.Preset(), "mine");
-  for (const std::string& words : {UserFile().string(), std::string(mistake.cause)}) {
-    fail_unless(warnings.find(words) != std::string::npos, "got '%s'", warnings.c_str());
+  fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
+  fail_unless(element.Properties() ==
+              Element("sigma-spatial=2.5 method=moving-sum auto-strength=true").Properties());
+}
+
+GST_START_TEST(test_file_in_any_encoding) {
+  for (const char* encoding : {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "ISO-8859-1"}) {
+    for (const char* start : {"# cam\u00e9ra\n", "\ufeff"}) {
+      const std::string text = std::string(start) + kHeader + kClean;
+      gsize size = 0;
+      g_autofree gchar* bytes =
+          g_convert(text.c_str(), -1, encoding, "UTF-8", nullptr, &size, nullptr);
+      if (bytes != nullptr) ExpectLoadsAsClean({bytes, size});  // Latin-1 has no mark
+    }
   }
-  fail_unless(element.Properties() == Element().Properties());
+}
+GST_END_TEST
+
+GST_START_TEST(test_file_as_people_type_it) {
+  for (const char* text : {
+           kClean,
+           "[_presets_]  \nelement-name=GstBilateral  \n  \n[mine]  \nsigma-spatial=2.5  \n"
+           "method=moving-sum \t\nauto-strength=true\u00a0",
+           "[mine]\rsigma-spatial=2.5\rmethod=Moving-Sum\rauto-strength=True\r",
+           "; Soft\n [ mine ] # mine\n\tSigma_Spatial = \"2.5\"\nmethod='MOVING_SUM'\n"
+           "auto-strength=yes  # measured\n",
+       }) {
+    ExpectLoadsAsClean(text);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(test_saving_keeps_the_rest_of_a_file_with_a_byte_order_mark) {
+  std::ofstream(UserFile()) << "\ufeff" << kHeader << "# Soft\n" << kClean;
+  const Element element(kSaved);
+  fail_unless(gst_preset_save_preset(element.Preset(), "new"));
+  fail_unless(gst_preset_set_meta(element.Preset(), "new", "comment", "Mine"));
+  fail_unless(gst_preset_rename_preset(element.Preset(), "new", "newer"));
+  fail_if(gst_preset_save_preset(element.Preset(), "[odd]"));
+
+  g_autofree gchar* comment = nullptr;
+  fail_unless(gst_preset_get_meta(element.Preset(), "newer", "comment", &comment));
+  fail_unless_equals_string(comment, "Mine");
+  fail_unless_equals_int(TimesListed(element, "new"), 0);
+  g_autofree gchar* saved = nullptr;
+  fail_unless(g_file_get_contents(UserFile().c_str(), &saved, nullptr, nullptr));
+  fail_unless(strstr(saved, "# Soft") != nullptr);
+  ExpectLoadsAsClean(saved);
+}
+GST_END_TEST
+
+constexpr const char* kMistakes[][2] = {
+    {"bins: 9", "line 6, \"bins: 9\""},
+    {"[other", "line 6, \"[other\""},
+    {"sigma=3", "sigma=3 in [mine]: there is no such setting"},
+    {"sigma-spatial=2,5", "sigma-spatial=2,5"},
+    {"sigma-spatial=", "sigma-spatial= in"},
+    {"sigma-spatial=129", "sigma-spatial=129"},
+    {"sigma-spatial=nan", "sigma-spatial=nan"},
+    {"bins=-1", "bins=-1"},
+    {"method=fastest", "method=fastest"},
+    {"method=99", "method=99"},
+    {"range-table=1,0.5,0", "range-table=1,0.5,0"},
+    {"range-table=<0,1>", "first weight"},
+    {"region=<1,2,3>", "four whole numbers"},
+};
+
+// Any GLib warning would fail the test.
+GST_START_TEST(test_mistake_in_a_file_is_named_and_the_rest_loads) {
+  const auto [line, words] = kMistakes[__i__];
+  std::ofstream(UserFile()) << kHeader << "[mine]\ndegree=7\n" << line << "\n";
+  static std::string printed;
+  const auto note = [](const gchar*, GLogLevelFlags, const gchar* text, gpointer) {
+    printed += text;
+  };
+  g_log_set_handler(nullptr, G_LOG_LEVEL_MESSAGE, note, nullptr);
+
+  Element element;
+  fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
+  element.ExpectMessage(GST_MESSAGE_WARNING, words);
+  fail_unless(printed.find(UserFile().string()) == 0, "got '%s'", printed.c_str());
+  fail_unless(element.Properties() == Element("degree=7").Properties());
+}
+GST_END_TEST
+
+GST_START_TEST(test_value_on_the_launch_line_wins_over_its_presets) {
+  // The parser of GStreamer 1.20 sets properties as an application does.
+  guint major = 0, minor = 0, micro = 0, nano = 0;
+  gst_version(&major, &minor, &micro, &nano);
+  if (minor < 22) return;
+
+  auto expected = Element("@preset=depth").Properties();
+  fail_unless(expected["sigma-range"] != "12");
+  expected["sigma-range"] = "12";
+  for (const char* line : {"@preset=depth sigma-range=12", "sigma-range=12 @preset=depth",
+                           "@preset=depth sigma-range=12 @preset=depth"}) {
+    const Element element(line);
+    fail_unless(element.Properties() == expected, "%s", line);
+    fail_unless(gst_preset_load_preset(element.Preset(), "depth"));
+    fail_unless(element.Properties() == Element("@preset=depth").Properties(), "%s", line);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(test_preset_wins_over_a_value_set_on_a_new_element_and_says_so) {
+  GstElement* made = gst_element_factory_make("bilateral", nullptr);
+  g_object_set(made, "sigma-range", 24.0, "n-threads", 0, "invalid-value", 0, nullptr);
+  fail_unless(gst_preset_load_preset(GST_PRESET(made), "depth"));
+  Element element(made);
+  element.ExpectMessage(GST_MESSAGE_WARNING, "depth overrides sigma-range");
+  fail_unless(element.Properties() == Element("@preset=depth").Properties());
 }
 GST_END_TEST
 
@@ -209,7 +300,7 @@ void AddTests(TCase* tests) {
   constexpr int kCount = G_N_ELEMENTS(kBuiltIn);
   tcase_add_checked_fixture(tests, RemoveUserFile, nullptr);
   tcase_add_loop_test(tests, test_built_in_preset_is_listed_and_filters, 0, kCount);
-  tcase_add_loop_test(tests, test_built_in_preset_sets_all_but_the_threads, 0, kCount);
+  tcase_add_loop_test(tests, test_built_in_preset_sets_all_but_threads_and_regions, 0, kCount);
   tcase_add_loop_test(tests, test_every_built_in_value_arrives, 0, kCount);
   tcase_add_test(tests, test_unknown_preset_changes_nothing);
   tcase_add_test(tests, test_save_and_load);
@@ -217,7 +308,13 @@ void AddTests(TCase* tests) {
   tcase_add_test(tests, test_file_saved_by_version_0_1_opens_whole);
   tcase_add_test(tests, test_file_written_by_hand);
   tcase_add_test(tests, test_file_in_the_preset_path_overrides_key_by_key);
-  tcase_add_loop_test(tests, test_mistake_in_a_file_is_named, 0, G_N_ELEMENTS(kMistakes));
+  tcase_add_test(tests, test_file_in_any_encoding);
+  tcase_add_test(tests, test_file_as_people_type_it);
+  tcase_add_test(tests, test_saving_keeps_the_rest_of_a_file_with_a_byte_order_mark);
+  tcase_add_loop_test(tests, test_mistake_in_a_file_is_named_and_the_rest_loads, 0,
+                      G_N_ELEMENTS(kMistakes));
+  tcase_add_test(tests, test_value_on_the_launch_line_wins_over_its_presets);
+  tcase_add_test(tests, test_preset_wins_over_a_value_set_on_a_new_element_and_says_so);
 #ifdef COMMA_LOCALE_DIR
   tcase_add_test(tests, test_locale_with_a_decimal_comma);
 #endif

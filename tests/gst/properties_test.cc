@@ -54,9 +54,9 @@ GST_END_TEST
 #endif  // GST_DISABLE_GST_DEBUG
 
 GST_START_TEST(test_flags) {
-  const std::set<std::string> controllable = {"sigma-spatial", "sigma-range",
+  const std::set<std::string> controllable = {"sigma-spatial",        "sigma-range",
                                               "chroma-sigma-spatial", "chroma-sigma-range",
-                                              "temporal-strength"};
+                                              "temporal-strength",    "amount"};
   const Element element;
   for (const GParamSpec* spec : OwnProperties(element.Get())) {
     const bool writable = spec->flags & G_PARAM_WRITABLE;

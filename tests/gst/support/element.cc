@@ -51,10 +51,16 @@ std::string Serialize(const GValue* value) {
   return text;
 }
 
-Element::Element(const std::string& properties) : bus_(gst_bus_new()) {
+GstElement* Parse(const std::string& description) {
   g_autoptr(GError) error = nullptr;
-  GstElement* element = gst_parse_launch(("bilateral " + properties).c_str(), &error);
+  GstElement* element = gst_parse_launch(description.c_str(), &error);
   fail_unless(error == nullptr, "%s", error != nullptr ? error->message : "");
+  return element;
+}
+
+Element::Element(const std::string& properties) : Element(Parse("bilateral " + properties)) {}
+
+Element::Element(GstElement* element) : bus_(gst_bus_new()) {
   gst_object_ref_sink(element);
   gst_element_set_bus(element, bus_);
   harness_ = gst_harness_new_with_element(element, "sink", "src");

@@ -16,6 +16,8 @@ class Element {
  public:
   // Takes properties as gst-launch does, and plays.
   explicit Element(const std::string& properties = "");
+  // Takes a floating element with the pads "sink" and "src".
+  explicit Element(GstElement* element);
   // Fails the test if a warning or an error was posted and not taken.
   ~Element();
   Element(const Element&) = delete;
@@ -59,6 +61,9 @@ class Element {
   std::multimap<GstMessageType, std::string> messages_;
   std::string caps_;
 };
+
+// As gst-launch does. The result is floating.
+GstElement* Parse(const std::string& description);
 
 // The properties that the element adds to those of its base classes.
 std::vector<GParamSpec*> OwnProperties(GstElement* element);

@@ -26,6 +26,21 @@ Picture Field(const Picture& picture, int field, int fields) {
   return rows;
 }
 
+// GstVideoFormatInfo has no offsets, shift or byte order for Y210. For V in P010, P012 and P016 it
+// gives an offset of 1 byte where it means 1 sample.
+GstVideoFormatInfo Corrected(GstVideoFormatInfo format) {
+  if (format.format == GST_VIDEO_FORMAT_Y210) {
+    format.flags = static_cast<GstVideoFormatFlags>(format.flags | GST_VIDEO_FORMAT_FLAG_LE);
+    format.bits = 16;
+    format.poffset[GST_VIDEO_COMP_U] = 2;
+    format.poffset[GST_VIDEO_COMP_V] = 6;
+    std::fill_n(format.shift, 3, 6);
+  }
+  if (format.bits > 8 && format.poffset[GST_VIDEO_COMP_V] == 1)
+    format.poffset[GST_VIDEO_COMP_V] = 2;
+  return format;
+}
+
 Settings ForChroma(Settings settings) {
   if (settings.chroma_sigma_spatial >= 0) settings.sigma_spatial = settings.chroma_sigma_spatial;
   if (settings.chroma_sigma_range >= 0) settings.sigma_range = settings.chroma_sigma_range;
@@ -36,11 +51,13 @@ Settings ForChroma(Settings settings) {
 
 const std::vector<const char*>& FormatNames() {
   static const std::vector<const char*> names = {
-      "GRAY8",     "GRAY16_LE", "GRAY16_BE", "I420",      "YV12",      "A420",    "Y42B",
-      "Y444",      "NV12",      "NV21",      "NV16",      "NV24",      "YUY2",    "UYVY",
-      "YVYU",      "AYUV",      "GBR",       "RGB",       "BGR",       "RGBx",    "BGRx",
-      "xRGB",      "xBGR",      "RGBA",      "BGRA",      "ARGB",      "ABGR",    "I420_10LE",
-      "I420_12LE", "I422_10LE", "Y444_10LE", "Y444_16LE", "P010_10LE", "P016_LE", "RGBA64_LE"};
+      "GRAY8",     "GRAY16_LE", "GRAY16_BE", "I420",      "YV12",      "A420",     "Y42B",
+      "Y444",      "NV12",      "NV21",      "NV16",      "NV24",      "YUY2",     "UYVY",
+      "YVYU",      "AYUV",      "GBR",       "RGB",       "BGR",       "RGBx",     "BGRx",
+      "xRGB",      "xBGR",      "RGBA",      "BGRA",      "ARGB",      "ABGR",     "I420_10LE",
+      "I420_12LE", "I422_10LE", "Y444_10LE", "Y444_16LE", "P010_10LE", "P016_LE",  "RGBA64_LE",
+      "ARGB64",    "AYUV64",    "VUYA",      "GBRA",      "GBR_10LE",  "GBR_12LE", "I422_12LE",
+      "Y444_12LE", "A444_10LE", "P012_LE",   "Y210",      "Y41B",      "NV61"};
   return names;
 }
 
@@ -48,6 +65,7 @@ Video::Video(const char* format, int width, int height, const char* interlace_mo
   fail_unless(gst_video_info_set_interlaced_format(
       &info_, gst_video_format_from_string(format),
       gst_video_interlace_mode_from_string(interlace_mode), width, height));
+  format_ = Corrected(*info_.finfo);
   info_.fps_n = 25;
   g_autoptr(GstCaps) caps = gst_video_info_to_caps(&info_);
   g_autofree gchar* text = gst_caps_to_string(caps);
@@ -127,9 +145,7 @@ void Video::ForEachSample(GstBuffer* buffer, GstMapFlags access, Visit visit) co
   GstVideoFrame mapped;
   fail_unless(gst_video_frame_map(&mapped, &info_, buffer, access));
   for (guint c = 0; c < GST_VIDEO_INFO_N_COMPONENTS(&info_); ++c) {
-    auto* first = static_cast<guint8*>(GST_VIDEO_FRAME_COMP_DATA(&mapped, c));
-    // For V in P010 and P016, GStreamer gives an offset of 1 byte where it means 1 sample.
-    if (info_.finfo->bits > 8 && GST_VIDEO_INFO_COMP_POFFSET(&info_, c) == 1) ++first;
+    auto* first = static_cast<guint8*>(mapped.data[format_.plane[c]]) + format_.poffset[c];
     for (int y = 0; y < GST_VIDEO_INFO_COMP_HEIGHT(&info_, c); ++y) {
       guint8* row = first + y * GST_VIDEO_FRAME_COMP_STRIDE(&mapped, c);
       for (int x = 0; x < GST_VIDEO_INFO_COMP_WIDTH(&info_, c); ++x) {
@@ -141,7 +157,7 @@ void Video::ForEachSample(GstBuffer* buffer, GstMapFlags access, Visit visit) co
 }
 
 Buffer Video::Pack(const Frame& frame, Buffer buffer) const {
-  const GstVideoFormatInfo* format = info_.finfo;
+  const GstVideoFormatInfo* format = &format_;
   const int low = GST_VIDEO_FORMAT_INFO_IS_LE(format) || format->bits == 8 ? 0 : 1;
   ForEachSample(buffer.get(), GST_MAP_WRITE, [&](guint c, int x, int y, guint8* sample) {
     const int word = frame[c].At(x, y) << format->shift[c];
@@ -152,7 +168,7 @@ Buffer Video::Pack(const Frame& frame, Buffer buffer) const {
 }
 
 Frame Video::Unpack(const Buffer& buffer) const {
-  const GstVideoFormatInfo* format = info_.finfo;
+  const GstVideoFormatInfo* format = &format_;
   const int low = GST_VIDEO_FORMAT_INFO_IS_LE(format) ? 0 : 1;
   Frame frame = BlankFrame();
   ForEachSample(buffer.get(), GST_MAP_READ, [&](guint c, int x, int y, const guint8* sample) {

@@ -72,6 +72,7 @@ class Video {
   void ForEachSample(GstBuffer* buffer, GstMapFlags access, Visit visit) const;
 
   GstVideoInfo info_;
+  GstVideoFormatInfo format_;
   std::string caps_;
 };
 
