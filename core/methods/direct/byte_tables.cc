@@ -2,115 +2,128 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace bilateral {
 namespace {
 
-constexpr int kLargestWeight = 127;
-constexpr int kLargestSum = INT16_MAX;
-constexpr int kTapsPerStep = 4;
+// Two weights add up within a byte, and two products with signed bytes within a word.
+constexpr int kLargestWeight = INT8_MAX;
+// Each product in words is rounded, by up to half a unit.
+constexpr int kLargestSum = INT16_MAX - INT16_MAX / 32;
 
-struct WeightedStep {
-  std::array<ByteStep::Half, 2> halves;
-  double weight;
+// Rounds one entry's weights, step by step. Each step takes on the errors of those before it, so
+// that the sum over the window stays right, and so do the sums over every other row, column and
+// diagonal, which the finest patterns pick out.
+class WeightRounder {
+ public:
+  uint8_t Round(const DitheredStep& step, double weight) {
+    // The whole sum counts double: it decides where a lone pixel tips.
+    std::array<double, 4> signs = {2};
+    for (const DitheredTap& tap : step.taps) {
+      const auto sign = [](int position) {
+        return (position % 2 == 0 ? 1.0 : -1.0) / kTapsPerStep;
+      };
+      signs[1] += sign(tap.x);
+      signs[2] += sign(tap.y);
+      signs[3] += sign(tap.x + tap.y);
+    }
+    const double owed = std::inner_product(signs.begin(), signs.end(), errors_.begin(), 0.0) /
+                        std::inner_product(signs.begin(), signs.end(), signs.begin(), 0.0);
+    const auto rounded =
+        static_cast<uint8_t>(std::clamp<double>(weight + owed + 0.5, 0, kLargestWeight));
+    for (size_t i = 0; i < signs.size(); ++i) errors_[i] += signs[i] * (weight - rounded);
+    return rounded;
+  }
+
+ private:
+  std::array<double, 4> errors_{};
 };
 
-std::vector<WeightedStep> GroupInFours(const std::vector<Tap>& taps) {
-  std::vector<WeightedStep> steps;
-  const Tap* unpaired = nullptr;
-  // A lone pair on an axis is taken twice, at half its weight.
-  const auto flush = [&] {
-    if (unpaired == nullptr) return;
-    const ByteStep::Half half = {unpaired->x, unpaired->y};
-    steps.push_back({{half, half}, unpaired->weight / 2});
-    unpaired = nullptr;
-  };
-  for (const Tap& tap : taps) {
-    if (tap.Images() == kTapsPerStep) {
-      steps.push_back({{{{tap.x, tap.y}, {-tap.x, tap.y}}}, tap.weight});
-    } else if (unpaired != nullptr && unpaired->weight == tap.weight) {
-      steps.push_back({{{{tap.x, tap.y}, {unpaired->x, unpaired->y}}}, tap.weight});
-      unpaired = nullptr;
-    } else {
-      flush();
-      unpaired = &tap;
-    }
-  }
-  flush();
-  return steps;
+// No two samples that share this entry are further apart, in the unit that is summed: counts in
+// words, and guides in bytes.
+double Farthest(const ChannelSpec& spec, const RangeTable& range, size_t entry) {
+  const double counts =
+      std::min<double>(static_cast<double>(entry + 1) * range.counts_per_entry, spec.Peak()) +
+      range.counts_per_guide;
+  return range.lanes == Lanes::kWords ? counts : counts / range.counts_per_guide;
 }
 
-// The most that one step can add to a sum of weighted distances, in the units summed.
-double LargestPull(const ByteStep& step, const ChannelSpec& spec, GuideScale scale) {
-  double largest = spec.depth > 8 ? 0 : 1;
-  for (int i = 0; i < kEntriesPerChunk * scale.chunks; ++i) {
-    const double distance = spec.depth > 8 ? std::max<double>(i, scale.unit + 2)
-                                           : (scale.unit > 1 ? i + 1 : i) * scale.unit + 1;
-    largest = std::max(largest, distance * step.weights[i]);
+// The most that four taps can add to a sum of weighted distances.
+template <typename Weights>
+double LargestPull(const ChannelSpec& spec, const RangeTable& range, const Weights& weights) {
+  double largest = 0;
+  for (size_t i = 0; i < range.weights.size(); ++i) {
+    largest = std::max(largest, Farthest(spec, range, i) * weights[i]);
   }
   return kTapsPerStep * largest;
 }
 
-}  // namespace
-
-std::optional<GuideScale> ChooseGuideScale(const ChannelSpec& spec, int least_chunks) {
-  constexpr int kDeepest = 12;
-  if (spec.depth > kDeepest || spec.invalid_value >= 0) return std::nullopt;
-  const bool deep = spec.depth > 8;
-  // Rounding a guide moves a pixel on an edge by up to 0.4 units, and a lone one by 2 or more.
-  const double normal_levels =
-      std::min(4.2, 27 / std::pow(std::log(spec.spatial.Mass()) + 0.01, 1.6));
-  double coarsest = std::min(spec.CountsPerLevel() * spec.ByQuality(8.3, normal_levels, 1.0),
-                             spec.range.sigma / spec.ByQuality(2.5, deep ? 6.0 : 4.5, 8.0));
-  if (spec.range.shape == RangeShape::kCustom) coarsest = 1;
-  for (int chunks = least_chunks; chunks <= kMostChunks; ++chunks) {
-    // The last entry serves every larger distance, so it lies beyond the reach.
-    double unit = std::max((spec.RangeReach() + 1) / (kEntriesPerChunk * chunks - 1), 1.0);
-    if (deep) unit = std::max<double>(std::ceil(unit), 1 << (spec.depth - 8));
-    if (unit <= std::clamp<double>(coarsest, 1, INT8_MAX / 2)) return GuideScale{unit, chunks};
-  }
-  return std::nullopt;
+// As large as lets one run hold all of `pulls`, which are in counts times weights.
+int ValueShift(const ChannelSpec& spec, const RangeTable& range, const std::vector<double>& pulls) {
+  // More runs are better than dropping more bits, which would show as steps in a ramp.
+  constexpr int kMostBitsDropped = 2;
+  const auto fitting = [](double counts) {
+    return static_cast<int>(std::floor(std::log2(kLargestSum / std::max(counts, 1.0))));
+  };
+  double total = 0;
+  for (const double pull : pulls) total += pull;
+  return std::min({std::max(fitting(total / kWholeWeight), -kMostBitsDropped),
+                   fitting(*std::max_element(pulls.begin(), pulls.end()) / kWholeWeight),
+                   fitting(Farthest(spec, range, range.weights.size() - 1))});
 }
 
-std::optional<ByteTables> MakeByteTables(const ChannelSpec& spec, const Window& window,
-                                         GuideScale scale) {
-  constexpr double kLeastOwnWeight = 0.5;
-  constexpr double kNegligible = 1e-6;
-  const double own_weight = window.centre_weight * spec.range(0);
-  if (window.taps.empty() || window.taps.front().weight < kNegligible ||
-      own_weight < kLeastOwnWeight) {
-    return std::nullopt;
+std::vector<int> RunLengths(const std::vector<double>& pulls, double limit) {
+  std::vector<int> lengths = {0};
+  double sum = 0;
+  for (const double pull : pulls) {
+    sum += pull;
+    if (sum > limit && lengths.back() > 0) {
+      lengths.push_back(0);
+      sum = pull;
+    }
+    ++lengths.back();
   }
-  const double gain = kLargestWeight / window.taps.front().weight;
-  const int entries = kEntriesPerChunk * scale.chunks - 1;
-  std::vector<double> range(entries);
-  for (int i = 0; i < entries; ++i) range[i] = gain * spec.range(i * scale.unit);
+  return lengths;
+}
 
+}  // namespace
+
+std::optional<ByteTables> MakeByteTables(const ChannelSpec& spec, const Window& window,
+                                         const RangeTable& range) {
+  // Below it, rounding the centre's weight, or the others', shows in a pixel that has few likes.
+  constexpr int kLeastCentreWeight = 24;
+  if (window.taps.empty()) return std::nullopt;
+  const bool in_words = range.lanes == Lanes::kWords;
+  double heaviest = kLargestWeight;
+  if (!in_words) {
+    // Less 1, which a weight can gain in rounding.
+    heaviest = std::min(heaviest, kLargestSum / LargestPull(spec, range, range.weights) - 1);
+  }
+  // Half of a word's range is left to the other weights.
+  const double own_weight = window.centre_weight * spec.range(0);
   ByteTables tables;
-  tables.centre_weight = gain * own_weight;
-  // Rounding errors pass to the next step, so the many light taps keep their total weight.
-  std::vector<double> owed(entries);
-  double total_weight = 0;
-  double run_pull = 0;
-  for (const WeightedStep& weighted : GroupInFours(window.taps)) {
-    ByteStep step;
-    step.halves = weighted.halves;
-    for (int i = 0; i < entries; ++i) {
-      owed[i] += weighted.weight * range[i];
-      step.weights[i] = static_cast<uint8_t>(std::clamp<double>(owed[i] + 0.5, 0, kLargestWeight));
-      owed[i] -= step.weights[i];
+  tables.centre_weight = static_cast<int>(
+      std::min(heaviest * own_weight / window.taps.front().weight, kLargestSum / 2.0));
+  if (tables.centre_weight < kLeastCentreWeight) return std::nullopt;
+  const double gain = tables.centre_weight / own_weight;
+
+  std::vector<WeightRounder> rounders(range.weights.size());
+  std::vector<double> pulls;
+  int total_weight = tables.centre_weight;
+  for (const DitheredStep& weighted : DitheredSteps(window, 1 << range.halvings)) {
+    ByteStep& step = tables.steps.emplace_back();
+    step.taps = weighted.taps;
+    for (size_t i = 0; i < rounders.size(); ++i) {
+      step.weights[i] = rounders[i].Round(weighted, gain * weighted.weight * range.weights[i]);
     }
     total_weight += kTapsPerStep * *std::max_element(step.weights.begin(), step.weights.end());
-    const double pull = LargestPull(step, spec, scale);
-    if (pull > kLargestSum || total_weight > kLargestSum) return std::nullopt;
-    run_pull += pull;
-    if (run_pull > kLargestSum) {
-      tables.steps.back().ends_run = true;
-      run_pull = pull;
-    }
-    tables.steps.push_back(step);
+    pulls.push_back(LargestPull(spec, range, step.weights));
+    if (total_weight > kLargestSum || (!in_words && pulls.back() > INT16_MAX)) return std::nullopt;
   }
-  tables.steps.back().ends_run = true;
+  if (in_words) tables.value_shift = ValueShift(spec, range, pulls);
+  tables.run_lengths = RunLengths(
+      pulls, in_words ? std::ldexp(kLargestSum * kWholeWeight, -tables.value_shift) : INT16_MAX);
   return tables;
 }
 

@@ -1,5 +1,4 @@
-// The window filter's weights as tables of bytes, indexed by the distance between two guides: the
-// samples, scaled down until the range kernel fits in a table.
+// The window's taps in fours, each four with a table of bytes: the range table times their weight.
 #ifndef BILATERAL_CORE_METHODS_DIRECT_BYTE_TABLES_H_
 #define BILATERAL_CORE_METHODS_DIRECT_BYTE_TABLES_H_
 
@@ -8,42 +7,32 @@
 #include <optional>
 #include <vector>
 
+#include "core/methods/direct/dither.h"
+#include "core/methods/direct/range_table.h"
 #include "core/methods/direct/window.h"
 
 namespace bilateral {
 
-constexpr int kEntriesPerChunk = 16;
-constexpr int kMostChunks = 4;
+constexpr int kMostEntries = 64;
+// In words, a weight is a fraction of this.
+constexpr int kWholeWeight = 128;
 
-struct GuideScale {
-  double unit = 1;  // counts for each step of the guide; whole above 8 bits
-  int chunks = 1;   // of a table
-};
-
-// The coarsest guide, of `least_chunks` or more, that keeps spec.quality, if there is one.
-std::optional<GuideScale> ChooseGuideScale(const ChannelSpec& spec, int least_chunks);
-
-// Four taps of one weight. Each of its two halves is two taps mirrored about the centre's row or,
-// within that row, about the centre.
 struct ByteStep {
-  struct Half {
-    int x = 0;
-    int y = 0;
-  };
-
-  alignas(64) std::array<uint8_t, size_t{kEntriesPerChunk} * kMostChunks> weights{};
-  std::array<Half, 2> halves;
-  bool ends_run = false;  // a further step could overflow a 16-bit sum of weighted distances
+  std::array<uint8_t, kMostEntries> weights{};
+  std::array<DitheredTap, kTapsPerStep> taps;
 };
 
 struct ByteTables {
   std::vector<ByteStep> steps;
-  double centre_weight = 0;
+  // Steps are summed in runs, each short enough for its weighted distances to fit 16 bits.
+  std::vector<int> run_lengths;
+  int centre_weight = 0;
+  int value_shift = 0;  // in words, distances are in counts times 2 to this power
 };
 
 // Nothing if the weights do not fit 7 bits well, or their sum 15.
 std::optional<ByteTables> MakeByteTables(const ChannelSpec& spec, const Window& window,
-                                         GuideScale scale);
+                                         const RangeTable& range);
 
 }  // namespace bilateral
 

@@ -15,7 +15,7 @@ std::unique_ptr<BlockFilter> MakeExactDirectFilter(const ChannelSpec& spec);
 // Serves every spec.
 std::unique_ptr<BlockFilter> MakeFloatDirectFilter(const ChannelSpec& spec);
 
-// Several times faster. Null where bytes cannot hold the samples or reach the quality.
+// Two to four times faster, with weights in bytes. Null where those cannot reach the quality.
 std::unique_ptr<BlockFilter> MakeByteDirectFilter(const ChannelSpec& spec);
 
 }  // namespace bilateral

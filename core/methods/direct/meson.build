@@ -1,6 +1,8 @@
 core_sources += files(
-  'byte_filter.cc',
   'byte_tables.cc',
+  'dither.cc',
   'float_filter.cc',
+  'range_table.cc',
+  'table_filter.cc',
   'window.cc',
 )

@@ -19,8 +19,8 @@ struct Tap {
 };
 
 struct Window {
-  // Leaves out the lightest taps, as far as spec.quality allows, unless the window is to be
-  // `whole`.
+  // Unless the window is to be `whole`, leaves out the lightest taps, as far as spec.quality
+  // allows, and shares their weight among the others.
   Window(const ChannelSpec& spec, bool whole);
 
   std::vector<Tap> taps;  // heaviest first, without the centre

@@ -1,3 +1,4 @@
 core_tests += {
+  'direct': [files('direct_test.cc'), ['core']],
   'methods': [files('methods_test.cc'), ['core']],
 }

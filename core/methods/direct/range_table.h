@@ -1,0 +1,51 @@
+// The range kernel as a table that fits in registers.
+//
+// Samples are scaled down to *guides*. The distance between two guides is halved a few times, and
+// is then the index. Taps round the index differently, so together they interpolate the table.
+#ifndef BILATERAL_CORE_METHODS_DIRECT_RANGE_TABLE_H_
+#define BILATERAL_CORE_METHODS_DIRECT_RANGE_TABLE_H_
+
+#include <optional>
+#include <vector>
+
+#include "core/kernels.h"
+
+namespace bilateral {
+
+// How samples are held.
+enum class Lanes {
+  kBytes,        // 8 bits, and each sample is its own guide
+  kGuidedBytes,  // 8 bits, with a guide for each tap of a step. They round differently, and
+                 // their differences stand for the samples' too
+  kWords,        // any depth, and holes
+};
+
+// A guide is sample * scale / GuideOne(), rounded.
+constexpr int GuideOne(Lanes lanes) { return lanes == Lanes::kWords ? 1 << 16 : 1 << 8; }
+
+// A lookup that the target offers.
+struct TableShape {
+  int entries = 0;  // beyond them, the weight is 0
+  int halvings = 0;
+  double cost = 0;  // in vector instructions
+};
+
+struct RangeTable {
+  Lanes lanes = Lanes::kBytes;
+  size_t shape = 0;  // an index into those on offer
+  int halvings = 0;
+  int guide_scale = 0;
+  double counts_per_guide = 1;
+  double counts_per_entry = 1;
+  std::vector<double> weights;
+};
+
+// The cheapest table that keeps spec.quality, if there is one. `guide_cost` is what guides in
+// bytes add to a lookup's.
+std::optional<RangeTable> ChooseRangeTable(const ChannelSpec& spec,
+                                           const std::vector<TableShape>& shapes,
+                                           double guide_cost);
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_METHODS_DIRECT_RANGE_TABLE_H_

@@ -1,0 +1,328 @@
+// The window filter in integers, with weights from tables of bytes.
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "core/methods/direct/byte_tables.h"
+#include "core/methods/direct/direct.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/methods/direct/table_filter.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/methods/direct/tap_sums-inl.h"
+#include "core/simd/dispatch.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace bilateral::HWY_NAMESPACE {
+#if BILATERAL_HAS_WORD_KERNELS
+namespace {
+
+// The code for one shape of table.
+struct Lookup {
+  template <int kChunks, int kHalvings>
+  static constexpr Lookup Of() {
+    using Table = DistanceTable<kChunks, kHalvings>;
+    return {{Table::kEntries, kHalvings, Table::kCost},
+            Table::Encode,
+            Table::Rounding,
+            {SumTapsInBytes<false, kChunks, kHalvings>, SumTapsInBytes<true, kChunks, kHalvings>,
+             SumTapsInWords<kChunks, kHalvings>}};
+  }
+
+  TableShape shape;
+  void (*encode)(uint8_t* entries);
+  uint8_t (*rounding)(int amount);
+  void (*sum_taps[3])(RowJob job);  // by Lanes
+};
+
+// Among equal costs, the first that is accurate enough wins.
+constexpr Lookup kLookups[] = {Lookup::Of<4, 0>(), Lookup::Of<4, 1>(), Lookup::Of<2, 1>(),
+                               Lookup::Of<2, 2>(), Lookup::Of<1, 0>(), Lookup::Of<1, 1>(),
+                               Lookup::Of<1, 2>(), Lookup::Of<1, 3>()};
+
+// Vector instructions for kByteLanes pixels, loads included, as counted in the compiled loops.
+constexpr double kTapCostInBytes = 8.5;  // beside the lookup
+constexpr double kTapCostInWords = 19;
+constexpr double kSplitCost = 10;  // for each plane
+constexpr double kRunCost = 24;
+constexpr double kDivideCost = 44;
+constexpr double kRowCost = 40;  // of starting a loop
+
+class TableDirectFilter : public BlockFilter {
+ public:
+  TableDirectFilter(const ChannelSpec& spec, Size radius, const RangeTable& range,
+                    ByteTables tables)
+      : lanes_(range.lanes),
+        lookup_(kLookups[range.shape]),
+        guide_scale_(range.guide_scale),
+        peak_(spec.Peak()),
+        invalid_value_(spec.invalid_value),
+        tables_(std::move(tables)),
+        counts_per_pull_(static_cast<float>(
+            InWords() ? std::ldexp(kWholeWeight, -tables_.value_shift) : range.counts_per_guide)) {
+    for (const ByteStep& step : tables_.steps) {
+      PlacedStep& encoded = steps_.emplace_back();
+      std::copy(step.weights.begin(), step.weights.end(), encoded.weights);
+      lookup_.encode(encoded.weights);
+      for (int i = 0; i < kTapsPerStep; ++i) {
+        for (int byte = 0; byte < 16; ++byte) {
+          encoded.roundings[i][byte] = lookup_.rounding(step.taps[TapAt(lanes_, i, byte)].rounding);
+        }
+      }
+    }
+    traits_.method = Method::kDirect;
+    traits_.halo = radius;
+    traits_.grain = {kByteLanes, 1};
+    traits_.smallest_block = 2 * kTileAlignment;
+    static constexpr const char* kLaneNames[] = {"bytes", "guided bytes", "words"};
+    traits_.description = std::to_string(kTapsPerStep * tables_.steps.size() + 1) + " taps in " +
+                          kLaneNames[static_cast<int>(lanes_)] + ", " +
+                          std::to_string(range.weights.size()) + " weights for " +
+                          std::to_string(range.weights.size() << lookup_.shape.halvings) +
+                          " distances";
+  }
+
+  size_t ScratchBytes(Size block) const override {
+    Arena arena;
+    Carve(block, arena);
+    return arena.Used();
+  }
+
+  PerStage Work(Size block, double /*components*/) const override {
+    const Size halo = traits_.halo;
+    const double tap = lookup_.shape.cost + (InWords() ? kTapCostInWords : kTapCostInBytes);
+    const auto runs = static_cast<double>(tables_.run_lengths.size());
+    const double vector = tap * kTapsPerStep * static_cast<double>(tables_.steps.size()) +
+                          runs * kRunCost + kDivideCost;
+    const double split = kSplitCost * Planes() * DivideUp(block.width + 2 * halo.width, kByteLanes);
+    return {0, 0,
+            (block.height + 2 * halo.height) * (split + kRowCost) +
+                block.height * (vector * block.width / kByteLanes + (runs + 1) * kRowCost),
+            0};
+  }
+
+  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
+    const Workspace work = Carve(in.size, arena);
+    Place(work);
+    const Size halo = traits_.halo;
+    const Tile samples = in.Widened(halo);
+    const auto sum_taps = lookup_.sum_taps[static_cast<int>(lanes_)];
+    int split = 0;
+    for (int y = 0; y < in.size.height; ++y) {
+      // Just ahead of their use, so that the rows are still in the cache.
+      for (; split <= y + 2 * halo.height; ++split) Split(samples, split, work);
+      const ptrdiff_t at = (y + halo.height) * work.stride + halo.width * SampleBytes();
+      RowJob job = {work.planes + at, work.plane_bytes, work.steps,  work.steps,
+                    in.size.width,    work.pulls,       work.weights};
+      for (const int length : tables_.run_lengths) {
+        job.first_step = job.end_step;
+        job.end_step += length;
+        sum_taps(job);
+        job.pulls += in.size.width;
+        job.weights += in.size.width;
+      }
+      if (peak_ == UINT16_MAX) {
+        Divide<true>(work, in, out, y);
+      } else {
+        Divide<false>(work, in, out, y);
+      }
+    }
+    log.Lap(kSmoothStage);
+  }
+
+ private:
+  struct Workspace {
+    ptrdiff_t stride;  // in bytes
+    ptrdiff_t plane_bytes;
+    uint8_t* planes;  // as RowJob wants them, of the tile with its halo
+    PlacedStep* steps;
+    int16_t* pulls;  // one row for each run
+    int16_t* weights;
+  };
+
+  bool InWords() const { return lanes_ == Lanes::kWords; }
+  int SampleBytes() const { return InWords() ? 2 : 1; }
+  int Planes() const { return lanes_ == Lanes::kGuidedBytes ? kTapsPerStep : SampleBytes(); }
+
+  Workspace Carve(Size block, Arena& arena) const {
+    const Size halo = traits_.halo;
+    Workspace work{};
+    // An odd number of cache lines spreads a column over every set of the cache.
+    constexpr int kLine = Arena::kAlignment;
+    work.stride = (DivideUp((block.width + 2 * halo.width) * SampleBytes(), kLine) | 1) * kLine;
+    work.plane_bytes = work.stride * ((block.height + 2 * halo.height) | 1);
+    work.planes = arena.Take<uint8_t>(work.plane_bytes * Planes());
+    work.steps = arena.Take<PlacedStep>(tables_.steps.size());
+    work.pulls = arena.Take<int16_t>(block.width * tables_.run_lengths.size());
+    work.weights = arena.Take<int16_t>(block.width * tables_.run_lengths.size());
+    return work;
+  }
+
+  void Place(const Workspace& work) const {
+    const ptrdiff_t next_guide = lanes_ == Lanes::kGuidedBytes ? work.plane_bytes : 0;
+    for (size_t s = 0; s < steps_.size(); ++s) {
+      work.steps[s] = steps_[s];
+      for (int i = 0; i < kTapsPerStep; ++i) {
+        const DitheredTap& tap = tables_.steps[s].taps[i];
+        work.steps[s].offsets[i] = i * next_guide + tap.y * work.stride + tap.x * SampleBytes();
+      }
+    }
+  }
+
+  void Split(const Tile& samples, int y, const Workspace& work) const {
+    uint8_t* row = work.planes + y * work.stride;
+    const int width = samples.size.width;
+    if (InWords()) return SplitWords(samples.Row(y), width, row + work.plane_bytes, row);
+    if (lanes_ == Lanes::kBytes) return SplitBytes(samples.Row(y), width, row);
+    SplitGuides(samples.Row(y), width, row, work.plane_bytes);
+  }
+
+  static HWY_INLINE void SplitBytes(const uint16_t* samples, int width, uint8_t* row) {
+    for (int x = 0; x < width; x += kByteLanes) {
+      const U8 bytes =
+          hn::ConcatEven(kU8, hn::BitCast(kU8, hn::LoadU(kU16, samples + x + kWordLanes)),
+                         hn::BitCast(kU8, hn::LoadU(kU16, samples + x)));
+      hn::Store(hn::Xor(bytes, Bytes(0x80)), kU8, row + x);
+    }
+  }
+
+  // Guide i is rounded up if its fraction is within i quarters of the next whole number.
+  HWY_INLINE void SplitGuides(const uint16_t* samples, int width, uint8_t* row,
+                              ptrdiff_t plane_bytes) const {
+    const U16 scale = Words(guide_scale_);
+    for (int x = 0; x < width; x += kByteLanes) {
+      const U8 low = hn::BitCast(kU8, hn::Mul(hn::LoadU(kU16, samples + x), scale));
+      const U8 high = hn::BitCast(kU8, hn::Mul(hn::LoadU(kU16, samples + x + kWordLanes), scale));
+      const I8 whole = hn::BitCast(kI8, hn::Xor(hn::ConcatOdd(kU8, high, low), Bytes(0x80)));
+      const I8 fraction = hn::BitCast(kI8, hn::Xor(hn::ConcatEven(kU8, high, low), Bytes(0x80)));
+      hn::Store(hn::BitCast(kU8, whole), kU8, row + x);
+#pragma GCC unroll 3
+      for (int i = 1; i < kTapsPerStep; ++i) {
+        const I8 limit = hn::Set(kI8, static_cast<int8_t>(INT8_MAX - i * 256 / kTapsPerStep));
+        const I8 guide = hn::Sub(whole, hn::VecFromMask(kI8, hn::Gt(fraction, limit)));
+        hn::Store(hn::BitCast(kU8, guide), kU8, row + i * plane_bytes + x);
+      }
+    }
+  }
+
+  HWY_INLINE void SplitWords(const uint16_t* samples, int width, uint8_t* values,
+                             uint8_t* guides) const {
+    const bool scaled = guide_scale_ < GuideOne(Lanes::kWords);
+    const bool has_holes = invalid_value_ >= 0;
+    const U16 scale = Words(guide_scale_);
+    const U16 hole = Words(invalid_value_);
+    const int shift = tables_.value_shift;
+    const U16 gain = Words(1 << (shift >= 0 ? shift : 16 + shift));
+    for (int x = 0; x < width; x += kWordLanes) {
+      const U16 sample = hn::LoadU(kU16, samples + x);
+      U16 guide = scaled ? hn::MulHigh(sample, scale) : sample;
+      if (has_holes) guide = hn::Or(guide, hn::VecFromMask(kU16, hn::Eq(sample, hole)));
+      const U16 value = shift >= 0 ? hn::Mul(sample, gain) : hn::MulHigh(sample, gain);
+      hn::Store(hn::BitCast(kU8, hn::Xor(guide, Words(0x8000))), kU8, guides + x * sizeof(int16_t));
+      hn::Store(hn::BitCast(kU8, value), kU8, values + x * sizeof(int16_t));
+    }
+  }
+
+  // Rounded guides and products can overshoot, so the result is clamped. With kWide, a move may not
+  // fit a signed word.
+  template <bool kWide>
+  static HWY_INLINE U16 Moved(U16 own, I32 even_move, I32 odd_move, U16 peak) {
+    if constexpr (kWide) {
+      const I32 most = hn::Set(kI32, UINT16_MAX);
+      const auto moved = [&](I32 sample, I32 move) HWY_ATTR {
+        return hn::Min(hn::Max(hn::Add(hn::And(sample, most), move), hn::Zero(kI32)), most);
+      };
+      const I32 both = hn::BitCast(kI32, own);
+      return hn::BitCast(
+          kU16, JoinWords(moved(both, even_move), moved(hn::ShiftRight<16>(both), odd_move)));
+    } else {
+      const I16 moved = hn::Add(hn::BitCast(kI16, own), JoinWords(even_move, odd_move));
+      return hn::BitCast(kU16, hn::Min(hn::Max(moved, hn::Zero(kI16)), hn::BitCast(kI16, peak)));
+    }
+  }
+
+  // Even and odd pixels go apart, each in the upper half of a 32-bit lane.
+  template <bool kWide>
+  void Divide(const Workspace work, const Tile& in, const Tile& out, int y) const {
+    const auto even = [](I16 words) HWY_ATTR {
+      return hn::ConvertTo(kF32, hn::ShiftLeft<16>(hn::BitCast(kI32, words)));
+    };
+    const auto odd = [](I16 words) HWY_ATTR {
+      return hn::ConvertTo(kF32, hn::And(hn::BitCast(kI32, words), hn::Set(kI32, ~0xFFFF)));
+    };
+    const I16 centre = SignedWords(tables_.centre_weight);
+    const F32 to_counts = hn::Set(kF32, counts_per_pull_);
+    const U16 peak = Words(peak_);
+    const int width = in.size.width;
+    const auto end = static_cast<ptrdiff_t>(width * tables_.run_lengths.size());
+    const uint16_t* before = in.Row(y);
+    uint16_t* after = out.Row(y);
+    for (int x = 0; x < width; x += kWordLanes) {
+      I16 weight = hn::Add(hn::Load(kI16, work.weights + x), centre);
+      I16 pull = hn::Load(kI16, work.pulls + x);
+      F32 even_pull = even(pull);
+      F32 odd_pull = odd(pull);
+      for (ptrdiff_t at = x + width; at < end; at += width) {
+        weight = hn::Add(weight, hn::Load(kI16, work.weights + at));
+        pull = hn::Load(kI16, work.pulls + at);
+        even_pull = hn::Add(even_pull, even(pull));
+        odd_pull = hn::Add(odd_pull, odd(pull));
+      }
+      const auto move = [&](F32 sum, F32 total) HWY_ATTR {
+        return RoundInRange(RoughQuotient(hn::Mul(sum, to_counts), total));
+      };
+      const U16 own = hn::LoadU(kU16, before + x);
+      hn::StoreU(
+          Moved<kWide>(own, move(even_pull, even(weight)), move(odd_pull, odd(weight)), peak), kU16,
+          after + x);
+    }
+  }
+
+  Lanes lanes_;
+  const Lookup& lookup_;
+  int guide_scale_;
+  int peak_;
+  int invalid_value_;
+  ByteTables tables_;
+  float counts_per_pull_;
+  std::vector<PlacedStep> steps_;  // all but their offsets
+};
+
+}  // namespace
+
+std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec) {
+  std::vector<TableShape> shapes;
+  for (const Lookup& lookup : kLookups) shapes.push_back(lookup.shape);
+  const Window window(spec, /*whole=*/false);
+  double taps = 1;
+  for (const Tap& tap : window.taps) taps += tap.Images();
+  const std::optional<RangeTable> range =
+      ChooseRangeTable(spec, shapes, (kTapsPerStep - 1) * kSplitCost / taps);
+  if (!range) return nullptr;
+  std::optional<ByteTables> tables = MakeByteTables(spec, window, *range);
+  if (!tables) return nullptr;
+  return std::make_unique<TableDirectFilter>(spec, window.radius, *range, std::move(*tables));
+}
+
+#else
+
+std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& /*spec*/) { return nullptr; }
+
+#endif  // BILATERAL_HAS_WORD_KERNELS
+}  // namespace bilateral::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bilateral {
+
+HWY_EXPORT(NewByteDirectFilter);
+
+std::unique_ptr<BlockFilter> MakeByteDirectFilter(const ChannelSpec& spec) {
+  return BILATERAL_DISPATCH(NewByteDirectFilter, spec.target)(spec);
+}
+
+}  // namespace bilateral
+#endif  // HWY_ONCE
