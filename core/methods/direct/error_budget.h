@@ -17,9 +17,9 @@ namespace bilateral {
 // In counts.
 struct ErrorBudget {
   explicit ErrorBudget(const ChannelSpec& spec) {
-    // A range sigma of under ten levels, in a deep format, belongs to a sensor that uses a sliver
+    // A range sigma of under 15 levels, in a deep format, belongs to a sensor that uses a sliver
     // of its range. Errors then shrink with it.
-    constexpr double kLeastSigmaInLevels = 10;
+    constexpr double kLeastSigmaInLevels = 15;
     const double level =
         std::clamp(spec.range.sigma / kLeastSigmaInLevels, 1.0, spec.CountsPerLevel());
     // Toward a plain blur, every error peaks at the largest contrast, and they add up in full.

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "core/arithmetic.h"
-#include "core/methods/direct/dither.h"
 #include "core/methods/direct/error_budget.h"
 
 namespace bilateral {
@@ -34,7 +33,7 @@ class Judge {
     if (RoundingNoise(table) > budget_.table) return false;
     const bool guided = table.lanes == Lanes::kGuidedBytes;
     // How far the mean distance between guides can be off.
-    const int guides = guided ? kTapsPerStep : 1;
+    const int guides = GuideCount(table.lanes);
     const bool exact = std::fmod(guides, table.counts_per_guide) == 0;
     const double slip = exact ? 0 : table.counts_per_guide / guides;
     return std::all_of(trace_.begin(), trace_.end(), [&](const std::pair<int, double>& point) {
@@ -100,8 +99,9 @@ RangeTable Tabulate(const ChannelSpec& spec, Lanes lanes, const TableShape& shap
   RangeTable table;
   table.lanes = lanes;
   table.halvings = shape.halvings;
-  table.guide_scale = std::max(static_cast<int>(GuideOne(lanes) / counts_per_guide), 1);
-  table.counts_per_guide = static_cast<double>(GuideOne(lanes)) / table.guide_scale;
+  const double values = spec.Peak() + 1;
+  table.guide_scale = std::max(static_cast<int>(values / counts_per_guide), 1);
+  table.counts_per_guide = values / table.guide_scale;
   const int guides_per_entry = 1 << shape.halvings;
   const double spacing = table.counts_per_entry = table.counts_per_guide * guides_per_entry;
   // Interpolating adds this much of the second difference, on average.
@@ -134,7 +134,7 @@ std::optional<RangeTable> ChooseRangeTable(const ChannelSpec& spec,
       return judge.Reach() / entries / (1 << shape.halvings);
     };
     const int entries = UsableEntries(shape);
-    // Four guides share steps of 2 and 4 counts exactly.
+    // Steps of 2 and 4 counts can be shared exactly among the guides.
     for (const double step : {finest, 2.0, spanning(entries - 0.5), spanning(entries - 1.5), 4.0}) {
       if (step < finest) continue;
       Lanes lanes = step > 1 ? Lanes::kGuidedBytes : Lanes::kBytes;

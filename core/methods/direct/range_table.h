@@ -15,13 +15,15 @@ namespace bilateral {
 // How samples are held.
 enum class Lanes {
   kBytes,        // 8 bits, and each sample is its own guide
-  kGuidedBytes,  // 8 bits, with a guide for each tap of a step. They round differently, and
-                 // their differences stand for the samples' too
+  kGuidedBytes,  // 8 bits, and the guides' differences stand for the samples' too
   kWords,        // any depth, and holes
 };
 
-// A guide is sample * scale / GuideOne(), rounded.
-constexpr int GuideOne(Lanes lanes) { return lanes == Lanes::kWords ? 1 << 16 : 1 << 8; }
+// The taps of a step take turns at this many guides, which round differently.
+constexpr int GuideCount(Lanes lanes) {
+  if (lanes == Lanes::kBytes) return 1;
+  return lanes == Lanes::kWords ? 2 : 4;
+}
 
 // A lookup that the target offers.
 struct TableShape {
@@ -34,7 +36,7 @@ struct RangeTable {
   Lanes lanes = Lanes::kBytes;
   size_t shape = 0;  // an index into those on offer
   int halvings = 0;
-  int guide_scale = 0;
+  int guide_scale = 0;  // a guide is sample * guide_scale / 2^depth
   double counts_per_guide = 1;
   double counts_per_entry = 1;
   std::vector<double> weights;

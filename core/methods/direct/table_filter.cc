@@ -145,7 +145,7 @@ class TableDirectFilter : public BlockFilter {
 
   bool InWords() const { return lanes_ == Lanes::kWords; }
   int SampleBytes() const { return InWords() ? 2 : 1; }
-  int Planes() const { return lanes_ == Lanes::kGuidedBytes ? kTapsPerStep : SampleBytes(); }
+  int Planes() const { return GuideCount(lanes_) + (InWords() ? 1 : 0); }
 
   Workspace Carve(Size block, Arena& arena) const {
     const Size halo = traits_.halo;
@@ -162,12 +162,12 @@ class TableDirectFilter : public BlockFilter {
   }
 
   void Place(const Workspace& work) const {
-    const ptrdiff_t next_guide = lanes_ == Lanes::kGuidedBytes ? work.plane_bytes : 0;
     for (size_t s = 0; s < steps_.size(); ++s) {
       work.steps[s] = steps_[s];
       for (int i = 0; i < kTapsPerStep; ++i) {
         const DitheredTap& tap = tables_.steps[s].taps[i];
-        work.steps[s].offsets[i] = i * next_guide + tap.y * work.stride + tap.x * SampleBytes();
+        work.steps[s].offsets[i] =
+            i % GuideCount(lanes_) * work.plane_bytes + tap.y * work.stride + tap.x * SampleBytes();
       }
     }
   }
@@ -175,7 +175,7 @@ class TableDirectFilter : public BlockFilter {
   void Split(const Tile& samples, int y, const Workspace& work) const {
     uint8_t* row = work.planes + y * work.stride;
     const int width = samples.size.width;
-    if (InWords()) return SplitWords(samples.Row(y), width, row + work.plane_bytes, row);
+    if (InWords()) return SplitWords(samples.Row(y), width, row, work.plane_bytes);
     if (lanes_ == Lanes::kBytes) return SplitBytes(samples.Row(y), width, row);
     SplitGuides(samples.Row(y), width, row, work.plane_bytes);
   }
@@ -208,21 +208,27 @@ class TableDirectFilter : public BlockFilter {
     }
   }
 
-  HWY_INLINE void SplitWords(const uint16_t* samples, int width, uint8_t* values,
-                             uint8_t* guides) const {
-    const bool scaled = guide_scale_ < GuideOne(Lanes::kWords);
+  HWY_INLINE void SplitWords(const uint16_t* samples, int width, uint8_t* row,
+                             ptrdiff_t plane_bytes) const {
+    const bool scaled = guide_scale_ <= peak_;
     const bool has_holes = invalid_value_ >= 0;
+    const U16 to_16_bits = Words((1 << 16) / (peak_ + 1));
     const U16 scale = Words(guide_scale_);
     const U16 hole = Words(invalid_value_);
     const int shift = tables_.value_shift;
     const U16 gain = Words(1 << (shift >= 0 ? shift : 16 + shift));
-    for (int x = 0; x < width; x += kWordLanes) {
+    for (int x = 0; x < width; x += kWordLanes, row += kByteLanes) {
       const U16 sample = hn::LoadU(kU16, samples + x);
-      U16 guide = scaled ? hn::MulHigh(sample, scale) : sample;
-      if (has_holes) guide = hn::Or(guide, hn::VecFromMask(kU16, hn::Eq(sample, hole)));
+      const auto store_guide = [&](U16 guide, uint8_t* to) HWY_ATTR {
+        if (has_holes) guide = hn::Or(guide, hn::VecFromMask(kU16, hn::Eq(sample, hole)));
+        hn::Store(hn::BitCast(kU8, hn::Xor(guide, Words(0x8000))), kU8, to);
+      };
+      const U16 widened = hn::Mul(sample, to_16_bits);
+      const U16 whole = scaled ? hn::MulHigh(widened, scale) : sample;
+      store_guide(whole, row);
+      store_guide(hn::Add(whole, hn::ShiftRight<15>(hn::Mul(widened, scale))), row + plane_bytes);
       const U16 value = shift >= 0 ? hn::Mul(sample, gain) : hn::MulHigh(sample, gain);
-      hn::Store(hn::BitCast(kU8, hn::Xor(guide, Words(0x8000))), kU8, guides + x * sizeof(int16_t));
-      hn::Store(hn::BitCast(kU8, value), kU8, values + x * sizeof(int16_t));
+      hn::Store(hn::BitCast(kU8, value), kU8, row + 2 * plane_bytes);
     }
   }
 

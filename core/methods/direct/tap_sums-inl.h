@@ -28,7 +28,7 @@ constexpr int TapAt(Lanes lanes, int lookup, int byte) {
 
 // One run of steps over one row.
 struct RowJob {
-  // Signed. In bytes, a plane for each guide; in words, the guides and then the values.
+  // Signed. A plane for each guide, and in words then one of values.
   const uint8_t* first_pixel;
   ptrdiff_t plane_bytes;
   const PlacedStep* first_step;
@@ -93,9 +93,11 @@ template <int kChunks, int kHalvings>
 void SumTapsInWords(const RowJob job) {
   for (int x = 0; x < job.width; x += kWordLanes) {
     const uint8_t* guides = job.first_pixel + x * sizeof(int16_t);
-    const uint8_t* values = guides + job.plane_bytes;
+    const uint8_t* values = guides + GuideCount(Lanes::kWords) * job.plane_bytes;
+    const uint8_t* odd_values = values - job.plane_bytes;  // odd offsets lead to the second guide
     const I16 own_value = LoadSignedWords(values);
-    const I16 own_guide = LoadSignedWords(guides);
+    const I16 even_guide = LoadSignedWords(guides);
+    const I16 odd_guide = LoadSignedWords(guides + job.plane_bytes);
     I16 pull = hn::Zero(kI16);
     WideWords total;
     const PlacedStep* step = job.first_step;
@@ -104,17 +106,18 @@ void SumTapsInWords(const RowJob job) {
       const auto add_pair = [&](int tap) HWY_ATTR {
         const ptrdiff_t a = step->offsets[tap];
         const ptrdiff_t b = step->offsets[tap + 1];
-        const I8 differences = PackBlocks(hn::SaturatedSub(own_guide, LoadSignedWords(guides + a)),
-                                          hn::SaturatedSub(own_guide, LoadSignedWords(guides + b)));
+        const I8 differences = PackBlocks(hn::SaturatedSub(even_guide, LoadSignedWords(guides + a)),
+                                          hn::SaturatedSub(odd_guide, LoadSignedWords(guides + b)));
         const U8 weights = table(hn::BitCast(kU8, hn::Abs(differences)),
                                  hn::LoadDup128(kU8, step->roundings[tap]));
-        const auto weighted = [&](ptrdiff_t offset, U8 fraction) HWY_ATTR {
-          return hn::MulFixedPoint15(hn::Sub(own_value, LoadSignedWords(values + offset)),
+        const auto weighted = [&](const uint8_t* value, U8 fraction) HWY_ATTR {
+          return hn::MulFixedPoint15(hn::Sub(own_value, LoadSignedWords(value)),
                                      hn::BitCast(kI16, fraction));
         };
         const U8 zero = hn::Zero(kU8);
-        pull = hn::Sub(pull, hn::Add(weighted(a, hn::InterleaveLower(zero, weights)),
-                                     weighted(b, hn::InterleaveUpper(kU8, zero, weights))));
+        pull = hn::Sub(pull,
+                       hn::Add(weighted(values + a, hn::InterleaveLower(zero, weights)),
+                               weighted(odd_values + b, hn::InterleaveUpper(kU8, zero, weights))));
         return weights;
       };
       const U8 first = add_pair(0);
