@@ -1,6 +1,21 @@
 # shellcheck shell=bash
 # Finds and installs dependencies. Everything is named by its Debian package.
 
+# Runs a command. If `log_file` is set, its output goes there, and a failure shows the end.
+logged() {
+  if [[ -z ${log_file:-} ]]; then
+    "$@"
+  elif ! "$@" >>"$log_file" 2>&1; then
+    show_log_end
+    return 1
+  fi
+}
+
+show_log_end() {
+  echo "The end of $log_file:"
+  tail -n 15 "$log_file" | sed 's/^/  /'
+} >&2
+
 # Runs a command as root.
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -44,6 +59,9 @@ is_present() {
     gstreamer1.0-libav) has_element avdec_h264 ;;
     python3-gi) gi_python ;;
     gir1.2-gstreamer-1.0) "$(gi_python)" -c 'import gi; gi.require_version("Gst", "1.0")' ;;
+    gir1.2-gst-plugins-base-1.0)
+      "$(gi_python)" -c 'import gi; gi.require_version("GstVideo", "1.0")'
+      ;;
     *) [[ $(dpkg-query -W -f '${db:Status-Status}' "$1") == installed* ]] ;;
   esac >/dev/null 2>&1
 }
@@ -66,8 +84,8 @@ require_packages() {
   fi
   echo "Installing ${missing[*]}"
   # One unreachable source fails the update, though the others may well have the packages.
-  as_root apt-get update -qq || true
-  as_root env DEBIAN_FRONTEND=noninteractive \
+  logged as_root apt-get update -qq || true
+  logged as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -q --no-install-recommends --no-remove "${missing[@]}" || {
     echo "Could not install: ${missing[*]}" >&2
     exit 1
