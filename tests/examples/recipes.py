@@ -1,7 +1,6 @@
 """Runs every recipe in docs/recipes.md, with stand-ins for what a test machine lacks."""
 
 import re
-import shlex
 import subprocess
 import sys
 import tempfile
@@ -15,11 +14,15 @@ gi.require_version("GstRtspServer", "1.0")
 from gi.repository import GLib, Gst, GstRtspServer  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
-CLIP = shlex.quote(str(ROOT / "examples/media/pine.mp4"))
 PATTERN = "videotestsrc num-buffers={} ! video/x-raw,format={},width=160,height=120"
+INPUT_FRAMES = 36
 INPUTS = {
-    "input.mp4": f"audiotestsrc num-buffers=86 ! avenc_aac ! queue ! mux. filesrc location={CLIP}"
-                 " ! qtdemux ! h264parse ! queue ! mp4mux name=mux",
+    # 30 frames in the first second, and 6 in the next two.
+    "input.mp4": "audiotestsrc num-buffers=43 ! avenc_aac ! queue ! mux."
+                 " concat name=rates ! capssetter caps=video/x-raw,framerate=30/1"
+                 " ! x264enc bframes=0 ! queue ! mux."
+                 f" {PATTERN.format(30, 'I420')},framerate=30/1 ! rates."
+                 f" {PATTERN.format(6, 'I420')},framerate=3/1 ! rates. mp4mux name=mux",
     "photo.jpg": PATTERN.format(1, "I420") + " ! jpegenc",
     "depth.png": PATTERN.format(1, "GRAY16_BE") + " ! pngenc",
 }
@@ -44,6 +47,17 @@ def shell(command: str, folder: str) -> None:
         sys.exit(f"FAIL: {command}\n{result.stdout}")
 
 
+def shown_frames(clip: Path) -> int:
+    pipeline = Gst.parse_launch(f"filesrc location={clip} ! decodebin ! video/x-raw"
+                                " ! appsink name=frames sync=false")
+    pipeline.set_state(Gst.State.PLAYING)
+    count = 0
+    while pipeline.get_by_name("frames").emit("try-pull-sample", 60 * Gst.SECOND):
+        count += 1
+    pipeline.set_state(Gst.State.NULL)
+    return count
+
+
 def main() -> None:
     Gst.init([])
     stand_ins = {
@@ -66,6 +80,8 @@ def main() -> None:
             output = Path(folder, re.findall(r"filesink location=(\S+)", command)[0])
             if output.stat().st_size == 0:
                 sys.exit(f"FAIL: {title}: nothing came out")
+            if output.suffix == ".mp4" and (frames := shown_frames(output)) != INPUT_FRAMES:
+                sys.exit(f"FAIL: {title}: {frames} of {INPUT_FRAMES} frames came out")
             output.unlink()
             print(f"ok: {title}")
 
