@@ -1,10 +1,13 @@
 #include "core/filter.h"
 
 #include <algorithm>
+#include <optional>
 #include <tuple>
 
 #include "core/blocks/frame_driver.h"
 #include "core/denoise/denoiser.h"
+#include "core/guide/enlarger.h"
+#include "core/guide/guide_planes.h"
 #include "core/kept.h"
 #include "core/plan/plan.h"
 
@@ -17,6 +20,9 @@ Planes PlanesOf(const Layout& layout) {
   return {layout.format, layout.width, layout.height, IsSingleField(layout.scan)};
 }
 
+// Those, whether they hold two fields, and the format of their guide.
+using DrivenPlanes = std::tuple<Planes, bool, std::optional<Format>>;
+
 bool Denoises(const Settings& settings) {
   return settings.auto_strength || settings.temporal_strength > 0;
 }
@@ -26,7 +32,9 @@ FrameDriver::Options DriverOptions(const Settings& settings, const Layout& layou
   constexpr size_t kPerThread = 15'000'000;
   constexpr size_t kPerThreadBesideDenoiser = 10'000'000;
   FrameDriver::Options options;
-  options.planes = {InvalidValue(settings, layout.format), settings.block_size, threads,
+  // A filter that fills holes decides itself which stay.
+  options.planes = {settings.fill_holes ? -1 : InvalidValue(settings, layout.format),
+                    settings.block_size, threads,
                     Denoises(settings) ? kPerThreadBesideDenoiser : kPerThread};
   for (int p = 0; !Denoises(settings) && p < PlaneCount(layout.format); ++p) {
     options.shared_bytes += 2 * RowBytes(layout, p) * PlaneRows(layout, p);
@@ -37,6 +45,7 @@ FrameDriver::Options DriverOptions(const Settings& settings, const Layout& layou
 }  // namespace
 
 bool IsIdentity(const Settings& settings, const Format& format) {
+  if (settings.amount == 0) return true;
   if (settings.temporal_strength > 0) return false;
   const FrameSigmas sigmas = SigmasAsSet(settings, format);
   return std::none_of(sigmas.begin(), sigmas.end(),
@@ -47,40 +56,70 @@ class Filter::Stream {
  public:
   explicit Stream(SimdTarget target) : target_(target) {}
 
-  // The pipeline: denoise, then plan, look and filter in blocks.
+  // The pipeline: denoise, then plan, look, and filter and blend in blocks.
   Stats Process(const Settings& settings, const Layout& layout, const InputFrame& input,
-                const OutputFrame& out) {
-    const Planes planes = PlanesOf(layout);
-    const ThreadChoice threads = ChooseThreads(settings.threads, layout, cores_);
-    Workers& workers = workers_.For(planes, Denoises(settings), threads.count, threads.shared,
-                                    [&] { return Workers(threads); });
+                const OutputFrame& out, const std::vector<Rectangle>& regions) {
+    Workers& workers = WorkersFor(settings, layout);
+    blend_.Begin(settings, layout, regions);
 
     if (!Denoises(settings)) denoiser_.Drop();
     const auto [in, sigmas, noise, finished_in] =
-        Denoises(settings) ? denoiser_.For(planes, [&] { return Denoiser(layout, target_); })
-                                 .Run(settings, layout.scan, input, out, workers)
-                           : Denoiser::Result{input, SigmasAsSet(settings, layout.format)};
+        Denoises(settings)
+            ? denoiser_.For(PlanesOf(layout), [&] { return Denoiser(layout, target_); })
+                  .Run(settings, layout.scan, input, out, workers)
+            : Denoiser::Result{input, SigmasAsSet(settings, layout.format)};
 
+    const Companions with = {{}, &blend_, in.data != input.data ? &input : nullptr};
     Stats stats = finished_in ? SkipPlan(*finished_in)
-                              : FilterInSpace(settings, layout, sigmas, in, out, workers);
-    stats.simd = SimdTargetName(target_);
-    stats.threads = workers.Pool().Threads();
-    stats.sigma_spatial = sigmas[0].spatial;
-    stats.sigma_range = sigmas[0].range;
-    stats.chroma_sigma_spatial = sigmas[1].spatial;
-    stats.chroma_sigma_range = sigmas[1].range;
+                              : FilterInSpace(settings, layout, nullptr, sigmas, in, with, out);
     stats.noise = noise[0];
     stats.chroma_noise = noise[1];
-    stats.scratch_bytes +=
-        workers.ScratchBytes() + (Denoises(settings) ? denoiser_.Get()->Bytes() : 0);
-    return stats;
+    if (Denoises(settings)) stats.scratch_bytes += denoiser_.Get()->Bytes();
+    return Completed(stats, sigmas);
   }
 
-  // After an exception, which may have left any part half done.
-  void DropParts() {
-    plan_.Drop();
-    driver_.Drop();
-    denoiser_.Drop();
+  // With a guide: bring both frames to the planes of the output, then go on as above.
+  Stats ProcessGuided(const Settings& settings, const Layout& in_layout, const InputFrame& input,
+                      const Layout& guide_layout, const InputFrame& guide, const OutputFrame& out) {
+    const Layout layout = {in_layout.format, guide_layout.width, guide_layout.height,
+                           in_layout.scan};
+    Workers& workers = WorkersFor(settings, layout);
+
+    InputFrame in = input;
+    if (PlanesOf(in_layout) == PlanesOf(layout)) {
+      enlarger_.Drop();
+    } else {
+      in = enlarger_
+               .For(PlanesOf(in_layout), PlanesOf(layout), layout.scan,
+                    [&] { return Enlarger(in_layout, layout, target_); })
+               .Run(input, InvalidValue(settings, layout.format), workers);
+    }
+    GuidePlanes& luma = guide_planes_.For(guide_layout.format, PlanesOf(layout), layout.scan, [&] {
+      return GuidePlanes(guide_layout, layout, target_);
+    });
+
+    const FrameSigmas sigmas = SigmasAsSet(settings, layout.format);
+    Stats stats = FilterInSpace(settings, layout, &luma.PlanesLayout(), sigmas, in,
+                                {luma.Run(guide, workers)}, out);
+    stats.scratch_bytes +=
+        luma.Bytes() + (enlarger_.Get() != nullptr ? enlarger_.Get()->Bytes() : 0);
+    return Completed(stats, sigmas);
+  }
+
+  // Times `process`. An exception may leave any part half done, so it drops them.
+  template <typename Process>
+  Stats Timed(const Process& process) {
+    const double start = SecondsNow();
+    try {
+      Stats stats = process();
+      stats.measured_seconds = SecondsNow() - start;
+      return stats;
+    } catch (...) {
+      plan_.Drop();
+      driver_.Drop();
+      denoiser_.Drop();
+      throw;
+    }
   }
 
   void DropHistory() {
@@ -93,18 +132,26 @@ class Filter::Stream {
   }
 
  private:
-  Stats FilterInSpace(const Settings& settings, const Layout& layout, const FrameSigmas& sigmas,
-                      const InputFrame& in, const OutputFrame& out, Workers& workers) {
-    const Planes planes = PlanesOf(layout);
-    const bool interleaved = layout.scan == Scan::kInterleaved;
-    FrameDriver& driver =
-        driver_.For(planes, interleaved, [&] { return FrameDriver(layout, target_); });
-    const Plan& plan = plan_.For(planes, interleaved, settings, sigmas, [&] {
-      Plan made(settings, sigmas, layout, target_);
+  Workers& WorkersFor(const Settings& settings, const Layout& layout) {
+    const ThreadChoice threads = ChooseThreads(settings.threads, layout, cores_);
+    return workers_.For(PlanesOf(layout), Denoises(settings), threads.count, threads.shared,
+                        [&] { return Workers(threads); });
+  }
+
+  Stats FilterInSpace(const Settings& settings, const Layout& layout, const Layout* guide,
+                      const FrameSigmas& sigmas, const InputFrame& in, const Companions& with,
+                      const OutputFrame& out) {
+    Workers& workers = *workers_.Get();
+    const DrivenPlanes planes = {PlanesOf(layout), layout.scan == Scan::kInterleaved,
+                                 guide != nullptr ? std::optional(guide->format) : std::nullopt};
+    FrameDriver& driver = driver_.For(planes, [&] { return FrameDriver(layout, target_, guide); });
+    const Plan& plan = plan_.For(planes, settings, sigmas, [&] {
+      Plan made(settings, sigmas, layout, target_,
+                guide != nullptr ? Guidance{guide->format.depth, settings.fill_holes} : Guidance{});
       driver.Configure(made.Choices(), DriverOptions(settings, layout, workers.Pool().Threads()));
       return made;
     });
-    const FrameDriver::Report report = driver.Run(in, out, workers);
+    const FrameDriver::Report report = driver.Run(in, out, workers, with);
 
     if (report.filters_changed) ++plan_serial_;
     const char* warning = plan.Warning() != nullptr ? plan.Warning() : report.warning;
@@ -134,12 +181,26 @@ class Filter::Stream {
     return stats;
   }
 
+  Stats Completed(Stats stats, const FrameSigmas& sigmas) {
+    stats.simd = SimdTargetName(target_);
+    stats.threads = workers_.Get()->Pool().Threads();
+    stats.sigma_spatial = sigmas[0].spatial;
+    stats.sigma_range = sigmas[0].range;
+    stats.chroma_sigma_spatial = sigmas[1].spatial;
+    stats.chroma_sigma_range = sigmas[1].range;
+    stats.scratch_bytes += workers_.Get()->ScratchBytes();
+    return stats;
+  }
+
   const SimdTarget target_;
   const int cores_ = AvailableCores();
   Kept<Workers, Planes, bool, int, bool> workers_;
   Kept<Denoiser, Planes> denoiser_;
-  Kept<FrameDriver, Planes, bool> driver_;  // outlives plans, for what its block models learnt
-  Kept<Plan, Planes, bool, Settings, FrameSigmas> plan_;
+  Kept<Enlarger, Planes, Planes, Scan> enlarger_;
+  Kept<GuidePlanes, Format, Planes, Scan> guide_planes_;
+  Blend blend_{target_};
+  Kept<FrameDriver, DrivenPlanes> driver_;  // outlives plans, for what its block models learnt
+  Kept<Plan, DrivenPlanes, Settings, FrameSigmas> plan_;
   unsigned plan_serial_ = 0;
   std::string warning_;
 };
@@ -148,16 +209,15 @@ Filter::Filter(SimdTarget target) : stream_(std::make_unique<Stream>(target)) {}
 Filter::~Filter() = default;
 
 Stats Filter::Process(const Settings& settings, const Layout& layout, const InputFrame& in,
-                      const OutputFrame& out) {
-  const double start = SecondsNow();
-  try {
-    Stats stats = stream_->Process(settings, layout, in, out);
-    stats.measured_seconds = SecondsNow() - start;
-    return stats;
-  } catch (...) {
-    stream_->DropParts();
-    throw;
-  }
+                      const OutputFrame& out, const std::vector<Rectangle>& regions) {
+  return stream_->Timed([&] { return stream_->Process(settings, layout, in, out, regions); });
+}
+
+Stats Filter::ProcessGuided(const Settings& settings, const Layout& layout, const InputFrame& in,
+                            const Layout& guide_layout, const InputFrame& guide,
+                            const OutputFrame& out) {
+  return stream_->Timed(
+      [&] { return stream_->ProcessGuided(settings, layout, in, guide_layout, guide, out); });
 }
 
 void Filter::DropHistory() { stream_->DropHistory(); }

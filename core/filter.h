@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "core/frame.h"
 #include "core/settings.h"
@@ -46,8 +47,15 @@ class Filter {
   // call to call; while they do not, nothing is allocated after the first few frames.
   // Throws std::bad_alloc without memory and std::system_error without a thread; `out` is then
   // undefined, and the Filter can be used again.
+  // `regions` are this frame's own, beside settings.region.
   Stats Process(const Settings& settings, const Layout& layout, const InputFrame& in,
-                const OutputFrame& out);
+                const OutputFrame& out, const std::vector<Rectangle>& regions = {});
+
+  // The same with range weights from the luma of `guide`, which must be nowhere smaller than `in`.
+  // `out` has the format and scan of `in`, and the size of `guide`. Of the settings, only the main
+  // sigmas, the quality, the holes, the block size and the threads may differ from their defaults.
+  Stats ProcessGuided(const Settings& settings, const Layout& layout, const InputFrame& in,
+                      const Layout& guide_layout, const InputFrame& guide, const OutputFrame& out);
 
   // Forgets earlier frames: the temporal mean and the noise measured.
   void DropHistory();

@@ -106,6 +106,25 @@ bool Blend::Needs(int plane, int field, const Block& block) const {
   return regions_ == Regions::kInside ? bounds.least < reach_ * reach_ : bounds.most > 0;
 }
 
+Block Blend::NeededPart(int plane, int field, const Block& block) const {
+  if (!Needs(plane, field, block)) return {};
+  if (regions_ != Regions::kInside) return block;
+  const Axis columns = Columns(plane, block.x, 1);
+  const Axis rows = Rows(plane, field, block.y);
+  const Box box = {columns.Pixels(block.size.width), rows.Pixels(block.size.height)};
+  Box hull = {{box.x.high, box.x.low}, {box.y.high, box.y.low}};
+  VisitNear(box, [&](const Box& region) {
+    if (LeastGap(box.y, region.y) >= reach_) return true;
+    const auto faded = [this](Span span) { return Span{span.low - reach_, span.high + reach_}; };
+    hull = {Union(hull.x, faded(region.x)), Union(hull.y, faded(region.y))};
+    return hull.x.low > box.x.low || hull.x.high < box.x.high || hull.y.low > box.y.low ||
+           hull.y.high < box.y.high;
+  });
+  const Span x = columns.Samples(hull.x, block.size.width);
+  const Span y = rows.Samples(hull.y, block.size.height);
+  return {block.x + x.low, block.y + y.low, {x.Count(), y.Count()}};
+}
+
 void Blend::Mix(int plane, int field, const Block& block, int per_group, const Tile& original,
                 const Tile& filtered) const {
   if (KeepsAll()) return;

@@ -28,6 +28,8 @@ class Blend {
 
   // False if the block comes out as it went in, and so need not be filtered.
   bool Needs(int plane, int field, const Block& block) const;
+  // A part of the block outside which that is so. It may be empty.
+  Block NeededPart(int plane, int field, const Block& block) const;
 
   // Turns `filtered` into the output for one channel of `block`, which has `per_group` samples in
   // each group. Both tiles start at the block's corner. Their rows are read, and those of

@@ -16,6 +16,11 @@ struct Axis {
 
   Axis From(int sample) const { return {start + sample * step, step, extent}; }
   Span Pixels(int samples) const { return {start, start + (samples - 1) * step + extent}; }
+  // Those of the first `samples` that the pixels fall on.
+  Span Samples(Span pixels, int samples) const {
+    return {std::clamp((pixels.low - start) / step, 0, samples - 1),
+            std::clamp((pixels.high - start) / step, 0, samples - 1)};
+  }
 };
 
 // A patch of distances and its two tiles fit in a first-level cache of 32 KB.

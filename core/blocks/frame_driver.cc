@@ -4,11 +4,9 @@
 
 namespace bilateral {
 
-FrameDriver::FrameDriver(const Layout& layout, SimdTarget target) {
-  for (int p = 0; p < PlaneCount(layout.format); ++p) {
-    planes_.emplace_back(layout, p, target);
-    rows_[p] = PlaneRows(layout, p);
-  }
+FrameDriver::FrameDriver(const Layout& layout, SimdTarget target, const Layout* guide) {
+  for (int p = 0; p < PlaneCount(layout.format); ++p)
+    planes_.emplace_back(layout, guide, p, target);
 }
 
 void FrameDriver::Configure(const PerPlane<PerChannel<FilterChoice>>& choices,
@@ -17,10 +15,11 @@ void FrameDriver::Configure(const PerPlane<PerChannel<FilterChoice>>& choices,
   for (int p = 0; p < Planes(); ++p) planes_[p].Configure(choices[p], options.planes);
 }
 
-void FrameDriver::Look(const InputFrame& in, Workers& workers, Report& report) {
+void FrameDriver::Look(const InputFrame& in, const InputFrame& guide, Workers& workers,
+                       Report& report) {
   const double start = SecondsNow();
   for (int p = 0; p < Planes(); ++p) {
-    planes_[p].Look({in.data[p], in.stride[p], rows_[p]}, workers);
+    planes_[p].Look(in, guide, workers);
     report.note_bytes += planes_[p].NoteBytes();
     for (int c = 0; c < kMaxChannels; ++c) {
       const FilterChoice& chosen = planes_[p].Chosen(c);
@@ -31,10 +30,10 @@ void FrameDriver::Look(const InputFrame& in, Workers& workers, Report& report) {
   report.predicted_seconds = SecondsNow() - start;  // looks are over before anything is predicted
 }
 
-FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& out,
-                                     Workers& workers) {
+FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& out, Workers& workers,
+                                     const Companions& with) {
   Report report;
-  Look(in, workers, report);
+  Look(in, with.guide, workers, report);
   const size_t spare = options_.shared_bytes - std::min(report.note_bytes, options_.shared_bytes);
   for (PlaneDriver& plane : planes_) {
     if (plane.Prepare(spare / options_.planes.threads)) report.filters_changed = true;
@@ -44,10 +43,7 @@ FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& ou
 
   const double start = SecondsNow();
   PerPlane<BlockGrid> grids;
-  for (int p = 0; p < Planes(); ++p) {
-    grids[p] = planes_[p].Begin({in.data[p], in.stride[p], rows_[p]},
-                                {out.data[p], out.stride[p], rows_[p]});
-  }
+  for (int p = 0; p < Planes(); ++p) grids[p] = planes_[p].Begin(out, with.blend, with.original);
   report.model_seconds = SecondsNow() - start;
 
   RunBlocks(workers, grids, [&](int p, const BlockJob& job, int thread) {

@@ -10,6 +10,13 @@
 
 namespace bilateral {
 
+// What a frame may bring beside its samples.
+struct Companions {
+  InputFrame guide;
+  const Blend* blend = nullptr;
+  const InputFrame* original = nullptr;  // to blend with, if the samples are no longer that
+};
+
 class FrameDriver {
  public:
   struct Options {
@@ -28,22 +35,24 @@ class FrameDriver {
     size_t note_bytes = 0;
   };
 
-  FrameDriver(const Layout& layout, SimdTarget target);
+  // `guide`, if not null, is GuidePlanes::PlanesLayout().
+  FrameDriver(const Layout& layout, SimdTarget target, const Layout* guide = nullptr);
 
   // The filters and looks must outlive their use.
   void Configure(const PerPlane<PerChannel<FilterChoice>>& choices, const Options& options);
 
-  Report Run(const InputFrame& in, const OutputFrame& out, Workers& workers);
+  // Looks see whole planes, whatever the regions, so a region comes out as in the whole frame.
+  Report Run(const InputFrame& in, const OutputFrame& out, Workers& workers,
+             const Companions& with = {});
 
   // How the last frame's channels were filtered, each after a semicolon.
   std::string Describe() const;
 
  private:
   int Planes() const { return static_cast<int>(planes_.size()); }
-  void Look(const InputFrame& in, Workers& workers, Report& report);
+  void Look(const InputFrame& in, const InputFrame& guide, Workers& workers, Report& report);
 
   std::vector<PlaneDriver> planes_;
-  PerPlane<int> rows_{};
   Options options_;
 };
 

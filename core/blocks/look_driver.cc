@@ -9,13 +9,12 @@ namespace bilateral {
 namespace {
 
 FilterChoice RunLook(const PlaneLook& look, const PlaneLook::Needs& needs, const PlaneNotes& notes,
-                     const PlaneReader& reader, int channel, const InputRows& rows,
-                     Workers& workers) {
-  const int per_group = reader.Samples().per_group[channel];
+                     const PlaneSource& source, int channel, Workers& workers) {
+  const int per_group = source.Reader().Samples().per_group[channel];
   const Size groups = {needs.block.width / per_group, needs.block.height};
   const Size halo = {DivideUp(needs.halo.width, per_group), needs.halo.height};
   Arena measuring;
-  reader.Carve(groups, halo, measuring);
+  source.Carve(groups, halo, measuring);
   workers.Reserve(measuring.Used() + needs.scratch_bytes);
 
   const ChannelShape& shape = notes.shape;
@@ -31,9 +30,8 @@ FilterChoice RunLook(const PlaneLook& look, const PlaneLook::Needs& needs, const
                          {width / per_group, groups.height}};
     if (block.y >= shape.Rows(field) + needs.rows_outside) return;
     Arena arena(workers.Scratch(thread));
-    const Tiles tiles = reader.Carve(block.size, halo, arena);
-    reader.Load(Field(rows, field, shape.fields), block, halo, tiles);
-    look.Note({tiles[channel], {}, x, block.y, field, notes}, arena);
+    const PlaneSource::Loaded tiles = source.Load(field, block, halo, arena);
+    look.Note({tiles.samples[channel], tiles.guide[channel], x, block.y, field, notes}, arena);
   });
   const FlushDenormals same_mode_for_every_caller;
   return look.Conclude(notes, Arena(workers.Scratch(0)));
@@ -41,9 +39,10 @@ FilterChoice RunLook(const PlaneLook& look, const PlaneLook::Needs& needs, const
 
 }  // namespace
 
-FilterChoice LookDriver::Follow(FilterChoice choice, const PlaneReader& reader, int channel,
-                                const InputRows& rows, int fields, Workers& workers) {
-  const ChannelShape shape = {{reader.ChannelWidth(channel), rows.count}, fields};
+FilterChoice LookDriver::Follow(FilterChoice choice, const PlaneSource& source, int channel,
+                                Workers& workers) {
+  const ChannelShape shape = {{source.Reader().ChannelWidth(channel), source.Rows()},
+                              source.Fields()};
   Buffer& memory = memory_[channel];
   notes_[channel] = {nullptr, shape};
   if (choice.look == nullptr) memory.Resize(0);
@@ -52,7 +51,7 @@ FilterChoice LookDriver::Follow(FilterChoice choice, const PlaneReader& reader, 
     memory.Resize(std::max(needs.note_bytes, memory.Size()));
     std::memset(memory.Data(), 0, needs.note_bytes);
     notes_[channel].data = memory.Data();
-    choice = RunLook(*choice.look, needs, notes_[channel], reader, channel, rows, workers);
+    choice = RunLook(*choice.look, needs, notes_[channel], source, channel, workers);
   }
   return choice;
 }

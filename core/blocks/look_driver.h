@@ -4,7 +4,7 @@
 
 #include "core/blocks/plane_filters.h"
 #include "core/blocks/plane_look.h"
-#include "core/samples/plane_reader.h"
+#include "core/samples/plane_source.h"
 #include "core/threads/workers.h"
 
 namespace bilateral {
@@ -12,8 +12,8 @@ namespace bilateral {
 class LookDriver {
  public:
   // Follows `choice` from look to look, until it names a filter.
-  FilterChoice Follow(FilterChoice choice, const PlaneReader& reader, int channel,
-                      const InputRows& rows, int fields, Workers& workers);
+  FilterChoice Follow(FilterChoice choice, const PlaneSource& source, int channel,
+                      Workers& workers);
 
   // Those of the channel's last look.
   const PlaneNotes& Notes(int channel) const { return notes_[channel]; }

@@ -10,17 +10,15 @@ namespace bilateral {
 namespace {
 
 constexpr int kRowsPerCopyJob = 64;
+// For a plane with no filter that is only blended.
+constexpr Size kBlendedBlock = {128, 32};
 // Reading the clock costs about as much as a small block's stage, so only some blocks are timed.
 constexpr int kTimedBlocksWanted = 48;
 
 }  // namespace
 
-PlaneDriver::PlaneDriver(const Layout& layout, int plane, SimdTarget target)
-    : reader_(layout, plane, target),
-      fields_(FieldCount(layout.scan, PlaneRows(layout, plane))),
-      field_rows_(DivideUp(PlaneRows(layout, plane), fields_)),
-      keep_holes_(HoleKeeper(target)),
-      model_(target) {}
+PlaneDriver::PlaneDriver(const Layout& layout, const Layout* guide, int plane, SimdTarget target)
+    : source_(layout, guide, plane, target), keep_holes_(HoleKeeper(target)), model_(target) {}
 
 void PlaneDriver::Configure(const PerChannel<FilterChoice>& choices, const Options& options) {
   choices_ = choices;
@@ -29,9 +27,10 @@ void PlaneDriver::Configure(const PerChannel<FilterChoice>& choices, const Optio
   prepared_ = false;
 }
 
-void PlaneDriver::Look(const InputRows& in, Workers& workers) {
-  for (int c = 0; c < reader_.Samples().channels; ++c) {
-    chosen_[c] = looks_.Follow(choices_[c], reader_, c, in, fields_, workers);
+void PlaneDriver::Look(const InputFrame& in, const InputFrame& guide, Workers& workers) {
+  source_.Attach(in, guide);
+  for (int c = 0; c < Reader().Samples().channels; ++c) {
+    chosen_[c] = looks_.Follow(choices_[c], source_, c, workers);
     prepared_ = prepared_ && chosen_[c].filter == filters_.filter[c];
   }
 }
@@ -40,26 +39,24 @@ bool PlaneDriver::Prepare(size_t spare_bytes) {
   if (std::exchange(prepared_, true)) return false;
   PerChannel<const BlockFilter*> filters{};
   for (int c = 0; c < kMaxChannels; ++c) filters[c] = chosen_[c].filter;
-  filters_ = PlaneFilters(filters, reader_.Samples());
+  filters_ = PlaneFilters(filters, Reader().Samples());
   const int per_group = filters_.per_group[std::max(filters_.first, 0)];
-  model_.SetCandidates(
-      filters_, {reader_.Groups(), field_rows_}, DivideUp(options_.block_side, per_group),
-      options_.scratch_limit + spare_bytes, [this](Size block) { return ScratchBytes(block); });
-  scratch_bytes_ = OnlyCopies() ? 0 : ScratchBytes(model_.LargestBlock());
+  model_.SetCandidates(filters_, {Reader().Groups(), DivideUp(source_.Rows(), source_.Fields())},
+                       DivideUp(options_.block_side, per_group),
+                       options_.scratch_limit + spare_bytes,
+                       [this](Size block) { return ScratchBytes(block); });
+  scratch_bytes_ = ScratchBytes(HasFilter() ? model_.LargestBlock() : kBlendedBlock);
   return true;
-}
-
-PlaneDriver::Workspace PlaneDriver::Carve(Size block, Arena& arena) const {
-  Workspace workspace;
-  workspace.in = reader_.Carve(block, filters_.halo, arena);
-  workspace.out = reader_.Carve(block, {}, arena);
-  return workspace;
 }
 
 size_t PlaneDriver::ScratchBytes(Size block) const {
   Arena arena;
-  Carve(block, arena);
-  size_t largest = 0;
+  source_.Carve(block, filters_.halo, arena);
+  Reader().Carve(block, {}, arena);
+  // The original's tiles take the place of the filters' workspaces.
+  Arena original;
+  Reader().Carve(block, {}, original);
+  size_t largest = original.Used();
   for (int c = 0; c < kMaxChannels; ++c) {
     if (filters_.filter[c] == nullptr) continue;
     largest = std::max(largest, filters_.filter[c]->ScratchBytes(filters_.InSamples(block, c)));
@@ -67,56 +64,92 @@ size_t PlaneDriver::ScratchBytes(Size block) const {
   return arena.Used() + largest;
 }
 
-BlockGrid PlaneDriver::Begin(const InputRows& in, const OutputRows& out) {
-  in_ = in;
-  out_ = out;
+BlockGrid PlaneDriver::Begin(const OutputFrame& out, const Blend* blend,
+                             const InputFrame* original) {
+  const int p = source_.Plane();
+  out_ = {out.data[p], out.stride[p], source_.Rows()};
+  blend_ = blend != nullptr && !blend->KeepsAll() ? blend : nullptr;
+  original_.reset();
+  if (blend_ != nullptr && original != nullptr) {
+    original_ = {original->data[p], original->stride[p], source_.Rows()};
+  }
   std::fill(tallies_.begin(), tallies_.end(), Tally{});
-  const Size plane = {reader_.Groups(), in.count};
-  if (OnlyCopies()) return {plane, {plane.width, kRowsPerCopyJob}};
-  choice_ = model_.Choose(filters_, reader_, Field(in, 0, fields_), fields_, options_.threads);
-  const BlockGrid grid = {plane, choice_.block, fields_};
-  timed_interval_ = grid.Jobs() / fields_ / kTimedBlocksWanted | 1;
+  const Size plane = {Reader().Groups(), source_.Rows()};
+  const int fields = source_.Fields();
+  if (OnlyCopies()) return {plane, {plane.width, kRowsPerCopyJob}, fields};
+  if (!HasFilter()) return {plane, kBlendedBlock, fields};
+  choice_ = model_.Choose(filters_, source_.RangeReader(), source_.RangeRows(0), fields,
+                          options_.threads);
+  const BlockGrid grid = {plane, choice_.block, fields};
+  timed_interval_ = grid.Jobs() / fields / kTimedBlocksWanted | 1;
   return grid;
 }
 
-void PlaneDriver::CopyRows(const Block& block) const {
-  const size_t bytes = static_cast<size_t>(reader_.Groups()) * reader_.Samples().GroupBytes();
+void PlaneDriver::Copy(int field, const Block& block) const {
+  const InputRows in =
+      original_ ? Field(*original_, field, source_.Fields()) : source_.Samples(field);
+  const OutputRows out = Field(out_, field, source_.Fields());
+  const size_t group_bytes = Reader().Samples().GroupBytes();
   for (int y = block.y; y < block.y + block.size.height; ++y) {
-    std::memcpy(out_.data + y * out_.stride, in_.data + y * in_.stride, bytes);
+    std::memcpy(out.data + y * out.stride + block.x * group_bytes,
+                in.data + y * in.stride + block.x * group_bytes, block.size.width * group_bytes);
   }
 }
 
+// Filters the part of the block that the regions need, widened to the grain, and copies the rest.
 void PlaneDriver::Run(const BlockJob& job, int thread, uint8_t* scratch) {
-  if (OnlyCopies()) return CopyRows(job.block);
+  const Block& whole = job.block;
+  if (OnlyCopies()) return Copy(job.field, whole);
+  if (blend_ == nullptr) return FilterBlock(job, tallies_[thread], Arena(scratch));
+  const Block needed = blend_->NeededPart(source_.Plane(), job.field, whole);
+  if (needed.size.Area() == 0) return Copy(job.field, whole);
+
+  const Size grain = filters_.grain;
+  const int left = needed.x / grain.width * grain.width;
+  const int top = needed.y / grain.height * grain.height;
+  const Size size = {needed.x + needed.size.width - left, needed.y + needed.size.height - top};
+  if (size.Area() < whole.size.Area()) Copy(job.field, whole);
+  FilterBlock({job.index, job.field, {left, top, size}}, tallies_[thread], Arena(scratch));
+}
+
+void PlaneDriver::FilterBlock(const BlockJob& job, Tally& tally, Arena arena) const {
   const int field = job.field;
-  const InputRows in = Field(in_, field, fields_);
   const auto [x, y, visible] = job.block;
   const Block block = {x, y, filters_.RoundedToGrain(visible)};
 
   const bool timed = job.index % timed_interval_ == 0;
   BlockLog log(timed);
-  Arena arena(scratch);
-  Workspace tiles = Carve(block.size, arena);
-  reader_.Load(in, block, filters_.halo, tiles.in);
+  const auto [in, guide] = source_.Load(field, block, filters_.halo, arena);
+  Tiles out = Reader().Carve(block.size, {}, arena);
   log.Lap(kMoveStage);
 
   PerChannel<double> components{};
-  for (int c = 0; c < reader_.Samples().channels; ++c) {
+  for (int c = 0; c < Reader().Samples().channels; ++c) {
     if (filters_.filter[c] == nullptr) {
-      tiles.out[c] = tiles.in[c];
+      out[c] = in[c];
       continue;
     }
     log.components = 0;
-    const BlockInput input = {tiles.in[c], {},    x * filters_.per_group[c],
-                              y,           field, looks_.Notes(c)};
-    filters_.filter[c]->RunPlaced(input, tiles.out[c], arena, log);
+    const int per_group = filters_.per_group[c];
+    filters_.filter[c]->RunPlaced({in[c], guide[c], x * per_group, y, field, looks_.Notes(c)},
+                                  out[c], arena, log);
     components[c] = log.components;
-    if (options_.invalid_value >= 0) keep_holes_(tiles.in[c], tiles.out[c], options_.invalid_value);
   }
-  reader_.Samples().Pack(tiles.out, x, y, visible, Field(out_, field, fields_));
+
+  const Tiles before = original_ ? Reader().Carve(block.size, {}, arena) : in;
+  if (original_) {
+    Reader().Samples().Unpack(Field(*original_, field, source_.Fields()), x, y, visible, before);
+  }
+  for (int c = 0; c < Reader().Samples().channels; ++c) {
+    if (out[c].origin == before[c].origin) continue;
+    if (blend_ != nullptr) {
+      blend_->Mix(source_.Plane(), field, job.block, filters_.per_group[c], before[c], out[c]);
+    }
+    if (options_.invalid_value >= 0) keep_holes_(before[c], out[c], options_.invalid_value);
+  }
+  Reader().Samples().Pack(out, x, y, visible, Field(out_, field, source_.Fields()));
   log.Lap(kMoveStage);
 
-  Tally& tally = tallies_[thread];
   ++tally.blocks;
   tally.components += components[std::max(filters_.first, 0)];
   if (!timed) return;
@@ -128,7 +161,7 @@ void PlaneDriver::Run(const BlockJob& job, int thread, uint8_t* scratch) {
 }
 
 PlaneDriver::Summary PlaneDriver::End() {
-  if (OnlyCopies()) return {};
+  if (!HasFilter()) return {};
   Tally total;
   for (const Tally& tally : tallies_) {
     total.blocks += tally.blocks;
@@ -138,9 +171,10 @@ PlaneDriver::Summary PlaneDriver::End() {
       total.timed_seconds[stage] += tally.timed_seconds[stage];
     }
   }
-  model_.Learn(choice_, total.timed_work, total.timed_seconds);
+  if (total.timed_work[kMoveStage] > 0)
+    model_.Learn(choice_, total.timed_work, total.timed_seconds);
   return {filters_.InSamples(choice_.block, std::max(filters_.first, 0)),
-          total.components / total.blocks, choice_.seconds};
+          total.components / std::max(total.blocks, 1), choice_.seconds};
 }
 
 }  // namespace bilateral

@@ -2,20 +2,22 @@
 #ifndef BILATERAL_CORE_BLOCKS_PLANE_DRIVER_H_
 #define BILATERAL_CORE_BLOCKS_PLANE_DRIVER_H_
 
+#include <optional>
 #include <vector>
 
+#include "core/blend/blend.h"
 #include "core/blocks/block_grid.h"
 #include "core/blocks/block_model.h"
 #include "core/blocks/look_driver.h"
 #include "core/blocks/plane_filters.h"
-#include "core/samples/plane_reader.h"
+#include "core/samples/plane_source.h"
 
 namespace bilateral {
 
 class PlaneDriver {
  public:
   struct Options {
-    int invalid_value = -1;
+    int invalid_value = -1;  // holes that the driver keeps as they are
     int block_side = 0;
     int threads = 1;
     size_t scratch_limit = 0;  // for each thread
@@ -28,15 +30,15 @@ class PlaneDriver {
     double predicted_seconds = 0;
   };
 
-  PlaneDriver(const Layout& layout, int plane, SimdTarget target);
+  PlaneDriver(const Layout& layout, const Layout* guide, int plane, SimdTarget target);
 
-  const PlaneReader& Reader() const { return reader_; }
+  const PlaneReader& Reader() const { return source_.Reader(); }
 
   // The filters and looks must outlive their use.
   void Configure(const PerChannel<FilterChoice>& choices, const Options& options);
 
-  // Runs the looks, if any, and so settles which filters this frame gets.
-  void Look(const InputRows& in, Workers& workers);
+  // Starts a frame. Runs the looks, if any, and so settles which filters it gets.
+  void Look(const InputFrame& in, const InputFrame& guide, Workers& workers);
   const FilterChoice& Chosen(int channel) const { return chosen_[channel]; }
   size_t NoteBytes() const { return looks_.Bytes(); }
   // Sizes the blocks for those filters, each thread having `spare_bytes` beyond its limit. Returns
@@ -46,15 +48,12 @@ class PlaneDriver {
   size_t ScratchBytes() const { return scratch_bytes_; }
 
   // Then come Begin(), which returns the blocks; Run() for each, on any threads; and End().
-  BlockGrid Begin(const InputRows& in, const OutputRows& out);
+  // `blend` and `original` may be null; see Companions.
+  BlockGrid Begin(const OutputFrame& out, const Blend* blend, const InputFrame* original);
   void Run(const BlockJob& job, int thread, uint8_t* scratch);
   Summary End();
 
  private:
-  struct Workspace {
-    Tiles in;
-    Tiles out;
-  };
   struct alignas(64) Tally {
     int blocks = 0;
     double components = 0;
@@ -62,14 +61,13 @@ class PlaneDriver {
     PerStage timed_seconds{};
   };
 
-  Workspace Carve(Size block, Arena& arena) const;
   size_t ScratchBytes(Size block) const;
-  bool OnlyCopies() const { return filters_.first < 0; }
-  void CopyRows(const Block& block) const;
+  bool HasFilter() const { return filters_.first >= 0; }
+  bool OnlyCopies() const { return !HasFilter() && !original_; }
+  void Copy(int field, const Block& block) const;
+  void FilterBlock(const BlockJob& job, Tally& tally, Arena arena) const;
 
-  PlaneReader reader_;
-  int fields_;
-  int field_rows_;  // of the taller field
+  PlaneSource source_;
   void (*keep_holes_)(const Tile& in, const Tile& out, int invalid_value);
   Options options_;
   PerChannel<FilterChoice> choices_;
@@ -80,7 +78,8 @@ class PlaneDriver {
   BlockModel model_;
   size_t scratch_bytes_ = 0;
 
-  InputRows in_;
+  const Blend* blend_ = nullptr;  // null if it keeps all
+  std::optional<InputRows> original_;
   OutputRows out_;
   BlockModel::Choice choice_;
   int timed_interval_ = 1;  // in jobs

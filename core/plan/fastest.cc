@@ -5,6 +5,7 @@
 
 #include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/direct/direct.h"
+#include "core/methods/guided/guided.h"
 #include "core/methods/levels/levels.h"
 
 namespace bilateral {
@@ -54,6 +55,7 @@ std::unique_ptr<BlockFilter> ConstantTime(const ChannelSpec& spec) {
 }  // namespace
 
 std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method method) {
+  if (spec.Guided()) return MakeGuidedDirectFilter(spec);
   if (!spec.range.HasSteadyCentre()) return MakeExactDirectFilter(spec);
   if (method == Method::kDirect) {
     return spec.quality == Quality::kHigh ? MakeExactDirectFilter(spec) : Direct(spec);

@@ -8,6 +8,7 @@ core_tests = {}
 subdir('blend')
 subdir('blocks')
 subdir('denoise')
+subdir('guide')
 subdir('methods')
 subdir('plan')
 subdir('samples')

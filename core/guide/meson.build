@@ -1,0 +1,4 @@
+core_sources += files(
+  'enlarger.cc',
+  'guide_planes.cc',
+)

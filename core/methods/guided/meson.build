@@ -1,0 +1,4 @@
+core_sources += files(
+  'guided_window.cc',
+  'rim.cc',
+)

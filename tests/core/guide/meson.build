@@ -1,0 +1,3 @@
+core_tests += {
+  'guide': [files('guide_test.cc'), ['core']],
+}
