@@ -90,8 +90,8 @@ static GstFlowReturn gst_bilateral_transform(GstBaseTransform* trans, GstBuffer*
 
   const bool written = streaming.filter.Run([&](Filter& filter) {
     FindRegions(*streaming.settings, inbuf, streaming.regions);
-    return filter.Process(*streaming.settings, layout, in.ForReading(),
-                          out.ForWriting() /*REGIONS*/);
+    return filter.Process(*streaming.settings, layout, in.ForReading(), out.ForWriting(),
+                          streaming.regions);
   });
   return written ? GST_FLOW_OK : GST_FLOW_ERROR;
 }

@@ -84,6 +84,20 @@ bool HasDefaultLayout(const GstVideoInfo& info, GstBuffer* buffer) {
                              std::equal(info.offset, info.offset + planes, meta->offset));
 }
 
+GstVideoInfo AllowingUnpaddedRows(const GstVideoInfo& info, const Layout& layout,
+                                  GstBuffer* buffer) {
+  GstVideoInfo unpadded = info;
+  unpadded.size = 0;
+  for (int plane = 0; plane < PlaneCount(layout.format); ++plane) {
+    unpadded.offset[plane] = unpadded.size;
+    unpadded.stride[plane] = static_cast<gint>(RowBytes(layout, plane));
+    unpadded.size += RowBytes(layout, plane) * PlaneRows(layout, plane);
+  }
+  const bool fits =
+      gst_buffer_get_video_meta(buffer) == nullptr && gst_buffer_get_size(buffer) == unpadded.size;
+  return fits ? unpadded : info;
+}
+
 const GstVideoCropMeta* FindPlacingCrop(const GstVideoInfo& info, GstBuffer* buffer) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
   const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);

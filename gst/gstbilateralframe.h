@@ -17,6 +17,11 @@ Layout LayoutOf(const GstVideoInfo& info, const Format& format, GstBuffer* buffe
 // True if a reader that ignores GstVideoMeta finds the picture in `buffer`.
 bool HasDefaultLayout(const GstVideoInfo& info, GstBuffer* buffer);
 
+// `info`, or the same without padding if `buffer` has no video meta and exactly that size. A mask
+// from a tensor comes so.
+GstVideoInfo AllowingUnpaddedRows(const GstVideoInfo& info, const Layout& layout,
+                                  GstBuffer* buffer);
+
 // The crop meta, if it places the picture of the caps inside a larger stored frame. MappedFrame
 // applies such a crop. Any other is a note for downstream, and gives nullptr.
 const GstVideoCropMeta* FindPlacingCrop(const GstVideoInfo& info, GstBuffer* buffer);

@@ -1,8 +1,17 @@
-// The plugin's entry point.
+/**
+ * plugin-bilateral:
+ *
+ * Edge-preserving smoothing and denoising of video.
+ *
+ * Since: 0.1
+ */
 #include "gst/gstbilateral.h"
 #include "gst/gstbilateralconfig.h"
+#include "gst/gstjointbilateral.h"
 
-static gboolean plugin_init(GstPlugin* plugin) { return GST_ELEMENT_REGISTER(bilateral, plugin); }
+static gboolean plugin_init(GstPlugin* plugin) {
+  return GST_ELEMENT_REGISTER(bilateral, plugin) && GST_ELEMENT_REGISTER(jointbilateral, plugin);
+}
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, bilateral,
                   "Edge-preserving smoothing and denoising of video", plugin_init, PACKAGE_VERSION,

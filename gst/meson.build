@@ -26,6 +26,9 @@ plugin_sources = files(
   'gstbilateralpresetfile.cc',
   'gstbilateralproperties.cc',
   'gstbilateralstats.cc',
+  'gstjointbilateral.cc',
+  'gstjointbilateralguide.cc',
+  'gstjointbilateralnegotiation.cc',
 )
 plugin_deps = [core_dep, gst_dep, gst_base_dep, gst_video_dep]
 
@@ -67,7 +70,7 @@ if install_static
   cpp_runtime = cpp.get_define('_LIBCPP_VERSION', prefix: '#include <cstddef>') == '' ? 'stdc++' : 'c++'
   import('pkgconfig').generate(
     name: 'gst-bilateral',
-    description: 'The GStreamer element "bilateral", as a static plugin',
+    description: 'The GStreamer elements "bilateral" and "jointbilateral", as a static plugin',
     requires: ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0', 'libhwy'],
     libraries: ['-L${libdir}', '-lgstbilateral', '-l' + cpp_runtime, '-lm', '-pthread'])
 endif

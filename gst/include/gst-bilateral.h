@@ -1,10 +1,11 @@
-/* The element "bilateral" as a static plugin; pkg-config and Meson know it as gst-bilateral.
+/* The elements "bilateral" and "jointbilateral" as a static plugin; pkg-config and Meson know it as
+ * gst-bilateral.
  *
  * Register it once, after gst_init():
  *
  *   GST_PLUGIN_STATIC_REGISTER(bilateral);
  *
- * From then on the element is made by name, like any other. Its presets are built in.
+ * From then on the elements are made by name, like any other. The presets are built in.
  */
 #ifndef GST_BILATERAL_STATIC_H_
 #define GST_BILATERAL_STATIC_H_

@@ -21,7 +21,7 @@ if localedef.found()
 endif
 
 element_test_lib = static_library('element-test-support',
-  'support/element.cc', 'support/main.cc', 'support/video.cc',
+  'support/element.cc', 'support/joint.cc', 'support/main.cc', 'support/video.cc',
   cpp_args: element_test_args,
   dependencies: element_test_deps)
 
@@ -33,9 +33,12 @@ element_tests = {
   'buffers': ['gst'],
   'caps': ['gst'],
   'docs': ['gst'],
+  'joint_pictures': ['gst'],
+  'joint_stream': ['gst', 'threads'],
   'pictures': ['gst'],
   'presets': ['gst'],
   'properties': ['gst'],
+  'regions': ['gst'],
   'resources': ['gst'],
   'stream': ['gst'],
   'threads': ['gst', 'threads'],

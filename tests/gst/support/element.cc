@@ -101,15 +101,15 @@ std::string Element::Stat(const char* field) const {
   return Serialize(gst_structure_get_value(stats, field));
 }
 
-void Element::Negotiate(const Video& video) {
-  if (video.Caps() == caps_) return;
-  if (caps_.empty()) {
-    gst_harness_set_src_caps_str(harness_, video.Caps().c_str());
+void Element::SendCaps(GstHarness* harness, const Video& video, std::string& current) {
+  if (video.Caps() == current) return;
+  if (current.empty()) {
+    gst_harness_set_src_caps_str(harness, video.Caps().c_str());
   } else {
     g_autoptr(GstCaps) caps = gst_caps_from_string(video.Caps().c_str());
-    fail_unless(gst_harness_push_event(harness_, gst_event_new_caps(caps)));
+    fail_unless(gst_harness_push_event(harness, gst_event_new_caps(caps)));
   }
-  caps_ = video.Caps();
+  current = video.Caps();
 }
 
 void Element::SupplyOutput(Buffer buffer) {

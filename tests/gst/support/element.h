@@ -34,7 +34,7 @@ class Element {
   std::string Stat(const char* field) const;
 
   // Sends caps, unless they are the current ones.
-  void Negotiate(const Video& video);
+  void Negotiate(const Video& video) { SendCaps(harness_, video, caps_); }
   // Makes downstream offer a pool that hands out `buffer` next. First call before Negotiate().
   void SupplyOutput(Buffer buffer);
 
@@ -53,6 +53,9 @@ class Element {
   void ExpectMessage(GstMessageType type, const char* words);
   // Fails the test unless `buffer` gives an error that contains `words`, and no output.
   void ExpectError(Buffer buffer, const char* words);
+
+ protected:
+  static void SendCaps(GstHarness* harness, const Video& video, std::string& current);
 
  private:
   GstHarness* harness_;

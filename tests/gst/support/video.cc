@@ -18,14 +18,6 @@ void AppendPoison(GstBuffer* buffer, gsize size) {
       buffer, gst_memory_new_wrapped(GstMemoryFlags{}, data, size, 0, size, data, g_free));
 }
 
-Picture Field(const Picture& picture, int field, int fields) {
-  Picture rows(picture.width, (picture.height - field + fields - 1) / fields, picture.depth);
-  for (int y = 0; y < rows.height; ++y) {
-    for (int x = 0; x < rows.width; ++x) rows.At(x, y) = picture.At(x, y * fields + field);
-  }
-  return rows;
-}
-
 // GstVideoFormatInfo has no offsets, shift or byte order for Y210. For V in P010, P012 and P016 it
 // gives an offset of 1 byte where it means 1 sample.
 GstVideoFormatInfo Corrected(GstVideoFormatInfo format) {
@@ -48,6 +40,14 @@ Settings ForChroma(Settings settings) {
 }
 
 }  // namespace
+
+Picture FieldOf(const Picture& picture, int field, int fields) {
+  Picture rows(picture.width, (picture.height - field + fields - 1) / fields, picture.depth);
+  for (int y = 0; y < rows.height; ++y) {
+    for (int x = 0; x < rows.width; ++x) rows.At(x, y) = picture.At(x, y * fields + field);
+  }
+  return rows;
+}
 
 const std::vector<const char*>& FormatNames() {
   static const std::vector<const char*> names = {
@@ -211,9 +211,9 @@ void Video::ExpectFiltered(const Frame& in, const Frame& out, const Settings& se
     const int sub_x = 1 << info_.finfo->w_sub[c];
     const int sub_y = (halved ? 2 : 1) << info_.finfo->h_sub[c];
     for (int field = 0; field < std::min(fields, in[c].height); ++field) {
-      const Picture before = Field(in[c], field, fields);
+      const Picture before = FieldOf(in[c], field, fields);
       const Reference reference(before, chroma ? ForChroma(settings) : settings, sub_x, sub_y);
-      const Score score = reference.Compare(Field(out[c], field, fields));
+      const Score score = reference.Compare(FieldOf(out[c], field, fields));
       fail_unless(score.worst <= 8 && (score.psnr >= 50 || before.samples.size() < kSamplesForPsnr),
                   "component %zu: %.1f dB, worst %.1f, at sigmas %g/%g in %s", c, score.psnr,
                   score.worst, settings.sigma_spatial, settings.sigma_range, caps_.c_str());

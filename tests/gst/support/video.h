@@ -22,6 +22,8 @@ using Frame = std::vector<Picture>;
 
 inline bool operator==(const Picture& a, const Picture& b) { return a.samples == b.samples; }
 
+Picture FieldOf(const Picture& picture, int field, int fields);
+
 // The formats that the element promises to take.
 const std::vector<const char*>& FormatNames();
 
