@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154  # .ci/run sets root and ci_dir
+# shellcheck shell=bash disable=SC2154  # .ci/run sets root, ci_dir and skipped
 # Stages that build the project one way each, and run its test suites.
 
 # Prints the compiler flag that leaves out these Highway targets. Each target costs as much compile
@@ -11,6 +11,12 @@ without_targets() {
 # For builds that test something other than the kernels.
 avx2_only() {
   without_targets SSSE3 SSE4 AVX3 AVX3_DL
+}
+
+# Prints the targets that this CPU cannot run. A sanitizer learns nothing from compiling them.
+targets_beyond_cpu() {
+  grep -qw avx512bw /proc/cpuinfo || echo AVX3
+  grep -qw avx512_vbmi2 /proc/cpuinfo || echo AVX3_DL
 }
 
 # run_tests DIR SLOWDOWN [OPTION...]: SLOWDOWN stretches the time limits.
@@ -30,8 +36,9 @@ run_tests() {
 }
 
 configure_gcc() {
-  require_build_packages gstreamer1.0-plugins-good
-  CC=gcc CXX=g++ configure "$BUILD_DIR" -Dwerror=true -Dtests=enabled -Dexamples=enabled
+  require_build_packages gstreamer1.0-plugins-good python3-gi gir1.2-gstreamer-1.0
+  CC=gcc CXX=g++ configure "$BUILD_DIR" -Dwerror=true -Ddebug=false -Dtests=enabled \
+    -Dexamples=enabled
 }
 
 # For the stages that use the main build, when they are run alone.
@@ -64,9 +71,12 @@ sanitized() {
   G_SLICE=always-malloc run_tests "$dir" 10 "$@"
 }
 
-# Keeps every vector width: SSSE3 has the same as SSE4.
+# Keeps every vector width that can run: SSSE3 has the same as SSE4.
 stage_asan() {
-  UBSAN_OPTIONS=print_stacktrace=1 sanitized asan address,undefined "$(without_targets SSSE3)"
+  local idle
+  mapfile -t idle < <(targets_beyond_cpu)
+  UBSAN_OPTIONS=print_stacktrace=1 sanitized asan address,undefined \
+    "$(without_targets SSSE3 "${idle[@]}")"
 }
 
 stage_tsan() {
@@ -101,4 +111,31 @@ stage_aarch64() {
     configure "$dir" --cross-file "$sysroot/sysroot.ini" --cross-file .ci/aarch64.ini \
       -Dplugin=false -Dtests=enabled -Dwerror=true -Ddebug=false
   run_tests "$dir" 20 --suite core
+
+  # Highway 1.0.3 lets the compiler use these with NEON, and a Raspberry Pi 3 or 4 lacks them.
+  aarch64-linux-gnu-objdump --disassemble "$dir/core/libbilateral-core.a" >"$dir/core.s"
+  if grep -Ew 'aes(e|d|mc|imc)|pmull2?|sha(1|256)[a-z0-9]+' "$dir/core.s"; then
+    echo "The kernels need the cryptographic extension" >&2
+    return 1
+  fi
+}
+
+# The newest GStreamer, Highway, GCC and Meson that conda-forge has.
+stage_current() {
+  if ! command -v micromamba >/dev/null; then
+    echo "Skipped: micromamba is not on the PATH"
+    return "$skipped"
+  fi
+  local prefix=$ci_dir/conda dir=$ci_dir/current
+  local within=(micromamba run --prefix "$prefix")
+  [[ -x $prefix/bin/meson ]] ||
+    micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge gstreamer \
+      gst-plugins-base libhwy glib check pkg-config meson ninja gxx_linux-64 gcc_linux-64 zlib expat
+  "${within[@]}" pkg-config --print-provides gstreamer-1.0 libhwy
+  # What is left is the new baseline, SSE2, and one target for each wider vector.
+  [[ -f $dir/build.ninja ]] ||
+    "${within[@]}" meson setup -Dwerror=true -Ddebug=false -Dtests=enabled -Dexamples=enabled \
+      -Dcpp_args="$(without_targets SSSE3 SSE4 AVX3 AVX3_DL AVX3_ZEN4 AVX10_2)" "$dir"
+  "${within[@]}" meson compile -C "$dir"
+  "${within[@]}" meson test -C "$dir" --print-errorlogs
 }

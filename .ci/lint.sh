@@ -18,10 +18,10 @@ stage_shell() {
 }
 
 stage_python() {
-  require_packages git python3-flake8 python3-mypy python3-numpy
+  require_packages git python3-flake8 python3-mypy
   project_files '*.py' | xargs -d '\n' /usr/bin/python3 -m flake8 --max-line-length 100
-  # Debian has no type stubs for PyGObject or OpenCV.
-  project_files '*.py' | xargs -d '\n' /usr/bin/python3 -m mypy --strict \
+  # Tests need no annotations. Debian has no type stubs for PyGObject.
+  project_files '*.py' ':!tests/' | xargs -d '\n' /usr/bin/python3 -m mypy --strict \
     --ignore-missing-imports --cache-dir "$ci_dir/mypy"
 }
 

@@ -37,7 +37,8 @@ stage_static() {
 
 stage_subproject() {
   require_codec_packages git
-  CXXFLAGS=$(avx2_only) tests/install/subproject
+  # Only the route is in question, so one target is enough.
+  CXXFLAGS=-DHWY_COMPILE_ONLY_SCALAR tests/install/subproject
 }
 
 stage_package() {

@@ -33,7 +33,7 @@ copy_project() {
 }
 
 # filters_clip ROUTE LAUNCHER...: the launcher, which takes a pipeline, must filter the clip, and
-# differently with a preset.
+# differently with a preset, and must have the second element too.
 filters_clip() {
   local route=$1 name
   shift
@@ -48,7 +48,12 @@ filters_clip() {
   if cmp -s plain.yuv default.yuv; then fail "$route: the clip was not filtered"; fi
   if cmp -s default.yuv preset.yuv; then fail "$route: the preset was not loaded"; fi
   rm ./*.yuv
-  passed "$route filters a clip and loads a preset"
+  quietly as_newcomer "$@" jointbilateral name=joint ! filesink location=joint.yuv \
+    videotestsrc num-buffers=2 ! video/x-raw,format=GRAY8,width=16,height=12 ! joint.sink \
+    videotestsrc num-buffers=2 ! video/x-raw,width=64,height=48 ! joint.guide
+  (($(stat -c %s joint.yuv) == 2 * 64 * 48)) || fail "$route: jointbilateral lost frames"
+  rm joint.yuv
+  passed "$route filters a clip, loads a preset and has jointbilateral"
 }
 
 exports_only_entry_points() {
