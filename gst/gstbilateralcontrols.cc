@@ -17,6 +17,20 @@ enum { PROP_0, PROP_STATS, PROP_FIRST_SETTING };
 void Controls::InitClass(GObjectClass* object_class, const PropertyList& properties) {
   GST_DEBUG_CATEGORY_INIT(gst_bilateral_debug, "bilateral", 0, "Bilateral filter");
   properties.Install(object_class, PROP_FIRST_SETTING);
+  /**
+   * GstBilateral:stats:
+   *
+   * A #GstStructure on the last frame.
+   *
+   * Since: 0.1
+   */
+  /**
+   * GstJointBilateral:stats:
+   *
+   * The fields of #GstBilateral:stats.
+   *
+   * Since: 0.2
+   */
   g_object_class_install_property(
       object_class, PROP_STATS,
       g_param_spec_boxed("stats", "Statistics",

@@ -10,141 +10,9 @@
 
 namespace bilateral::gst {
 
-using Table = std::vector<double>;
-
-struct Property {
-  const char* name;
-  const char* nick;
-  const char* blurb;
-  std::variant<double Settings::*, int Settings::*, bool Settings::*, Table Settings::*,
-               Method Settings::*, Quality Settings::*, RangeShape Settings::*,
-               SpatialShape Settings::*, Regions Settings::*, Rectangle Settings::*,
-               std::string Settings::*>
-      field;
-  double minimum = 0;
-  double maximum = 0;
-  int extra_flags = 0;
-};
-
 namespace {
 
-constexpr char kThreadsBlurb[] =
-    "Most threads to use: 1 to 2 leaves cores for a codec. The picture does not depend on it (0 = "
-    "as many as the frame can feed, from cores that other instances leave free)";
-
-// Defaults are those of Settings. Names are a promise: saved presets hold them.
-constexpr Property kBilateral[] = {
-    {"sigma-spatial", "Spatial sigma",
-     "How far the smoothing reaches, in luma pixels: 1 to 4 removes noise, 8 and more flattens "
-     "texture (0 = off)",
-     &Settings::sigma_spatial, 0, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
-    {"sigma-range", "Range sigma",
-     "How large a difference is smoothed away, in 8-bit levels at any depth: 5 to 25 removes "
-     "noise, 50 and more softens edges too (0 = off)",
-     &Settings::sigma_range, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
-    {"chroma-sigma-spatial", "Chroma spatial sigma",
-     "Spatial sigma for U and V, in luma pixels: 3 to 8 removes colour noise (0 = off, -1 = follow "
-     "sigma-spatial)",
-     &Settings::chroma_sigma_spatial, -1, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
-    {"chroma-sigma-range", "Chroma range sigma",
-     "Range sigma for U and V, in 8-bit levels: 4 to 15 removes colour noise (0 = off, -1 = follow "
-     "sigma-range)",
-     &Settings::chroma_sigma_range, -1, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
-    {"method", "Method",
-     "How the filter is computed. If a method cannot serve the other settings, the element warns "
-     "and auto takes over",
-     &Settings::method},
-    {"quality", "Quality",
-     "How close the result is to the exact filter, as PSNR with method=auto. The other methods "
-     "take their defaults from it",
-     &Settings::quality},
-    {"range-kernel", "Range kernel", "How a neighbour's weight falls with its difference in value",
-     &Settings::range_kernel},
-    {"spatial-kernel", "Spatial kernel", "How a neighbour's weight falls with its distance",
-     &Settings::spatial_kernel},
-    {"range-table", "Range table",
-     "For range-kernel=custom: 2 to 1024 weights from 0 to 1, the first above 0, evenly spaced "
-     "from 0 to 3 range sigmas, such as \"<1,0.5,0>\"",
-     &Settings::range_table},
-    {"spatial-table", "Spatial table",
-     "For spatial-kernel=custom: 2 to 1024 weights from 0 to 1, the first above 0, evenly spaced "
-     "from 0 to 3 spatial sigmas, such as \"<1,0.5,0>\"",
-     &Settings::spatial_table},
-    {"tolerance", "Tolerance",
-     "For method=fourier: the error allowed in the fitted range kernel, whose peak is 1: 0.00001 "
-     "to 0.1 is useful (0 = follow quality)",
-     &Settings::tolerance, 0, kMaxTolerance},
-    {"degree", "Degree",
-     "For method=chebyshev: the polynomial's degree: 6 to 28 is useful (0 = follow quality)",
-     &Settings::degree, 0, kMaxDegree},
-    {"bins", "Bins",
-     "For method=multibox: histogram bins over the full range of values: 16 to 256 is useful (0 = "
-     "follow quality)",
-     &Settings::bins, 0, kMaxBins},
-    {"boxes", "Boxes",
-     "For method=multibox: concentric boxes that make up the spatial kernel: 1 to 6 is useful (0 = "
-     "follow quality)",
-     &Settings::boxes, 0, kMaxBoxes},
-    {"block-size", "Block size",
-     "Side of the square blocks that a frame is cut into, in pixels; may be rounded: 32 to 256 is "
-     "useful (0 = pick the fastest for every frame)",
-     &Settings::block_size, 0, kMaxBlockSize},
-    {"n-threads", "Threads", kThreadsBlurb, &Settings::threads, 0, kMaxThreads},
-    {"auto-strength", "Automatic strength",
-     "Measure each plane's noise and set the sigmas from it; stats shows both. Sigmas other than "
-     "the defaults then scale the result: sigma-range=24 doubles the strength",
-     &Settings::auto_strength},
-    {"temporal-strength", "Temporal strength",
-     "How much to average over time where nothing moves, as a fraction: 0.5 to 1 suits a fixed "
-     "camera. Adds no latency (0 = off)",
-     &Settings::temporal_strength, 0, 1, GST_PARAM_CONTROLLABLE},
-    {"invalid-value", "Invalid value",
-     "For grey formats: the raw sample value that means \"no data\", often 0 in depth maps. It has "
-     "no weight and stays as it is (-1 = none)",
-     &Settings::invalid_value, -1, G_MAXUINT16},
-    {"amount", "Amount",
-     "How much of the filter's change is made: 0.3 to 0.8 keeps some texture, -2 to -0.5 raises "
-     "local contrast (0 = off)",
-     &Settings::amount, kMinAmount, 1, GST_PARAM_CONTROLLABLE},
-    {"regions", "Regions",
-     "Where to filter. The regions are a buffer's region-of-interest metas, and the region "
-     "property",
-     &Settings::regions},
-    {"region", "Region", "A fixed region in luma pixels, as \"<x,y,width,height>\" (empty = none)",
-     &Settings::region},
-    {"region-type", "Region type",
-     "Only region-of-interest metas of this type count, such as \"face\" (empty = all)",
-     &Settings::region_type},
-    {"feather", "Feather",
-     "The luma pixels, outside a region, over which it fades: 8 to 64 hides its edge (0 = a hard "
-     "edge)",
-     &Settings::feather, 0, kMaxFeather},
-};
-
-constexpr Property kJointBilateral[] = {
-    {"sigma-spatial", "Spatial sigma",
-     "How far the smoothing reaches, in output pixels: 0.5 to 1 times the factor by which the "
-     "input "
-     "is enlarged, or the size of its holes (0 = only enlarge)",
-     &Settings::sigma_spatial, 0, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
-    {"sigma-range", "Range sigma",
-     "How large a difference in the guide's luma is no edge, in 8-bit levels at any depth: 5 to 25 "
-     "suits a camera picture (0 = only enlarge)",
-     &Settings::sigma_range, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
-    {"quality", "Quality",
-     "How close the result is to the exact filter, as PSNR: 2 dB below the figures of the values",
-     &Settings::quality},
-    {"invalid-value", "Invalid value",
-     "For grey input: the raw sample value that means \"no data\", often 0 in depth maps. It has "
-     "no "
-     "weight, and stays as it is unless fill-holes is set (-1 = none)",
-     &Settings::invalid_value, -1, G_MAXUINT16},
-    {"fill-holes", "Fill holes",
-     "Give a sample of the invalid value the weighted mean of the valid ones in reach, unless they "
-     "weigh next to nothing",
-     &Settings::fill_holes},
-    {"n-threads", "Threads", kThreadsBlurb, &Settings::threads, 0, kMaxThreads},
-};
+using Table = std::vector<double>;
 
 template <typename Enum>
 constexpr GEnumValue Choice(Enum value, const char* nick, const char* description) {
@@ -362,9 +230,6 @@ void ToValue(const T& field, GValue* value) {
 }
 
 }  // namespace
-
-const PropertyList kBilateralProperties(kBilateral, G_N_ELEMENTS(kBilateral));
-const PropertyList kJointBilateralProperties(kJointBilateral, G_N_ELEMENTS(kJointBilateral));
 
 void PropertyList::Install(GObjectClass* object_class, guint first_id) const {
   const Settings defaults;

@@ -4,11 +4,25 @@
 
 #include <gst/gst.h>
 
+#include <variant>
+
 #include "core/settings.h"
 
 namespace bilateral::gst {
 
-struct Property;
+struct Property {
+  const char* name;
+  const char* nick;
+  const char* blurb;
+  std::variant<double Settings::*, int Settings::*, bool Settings::*,
+               std::vector<double> Settings::*, Method Settings::*, Quality Settings::*,
+               RangeShape Settings::*, SpatialShape Settings::*, Regions Settings::*,
+               Rectangle Settings::*, std::string Settings::*>
+      field;
+  double minimum = 0;
+  double maximum = 0;
+  int extra_flags = 0;
+};
 
 // Those of one element. An `index` counts from 0.
 class PropertyList {

@@ -28,6 +28,7 @@
 #include "gst/gstbilateraldebug.h"
 #include "gst/gstbilateralformats.h"
 #include "gst/gstbilateralframe.h"
+#include "gst/gstjointbilateralflushing.h"
 #include "gst/gstjointbilateralguide.h"
 #include "gst/gstjointbilateralnegotiation.h"
 
@@ -56,15 +57,14 @@ struct JointStreaming {
 };
 
 struct JointState {
-  explicit JointState(GstElement* element) : controls(element, kJointBilateralProperties) {}
+  JointState(GstAggregator* element, GstAggregatorPad* input, GstAggregatorPad* guide)
+      : controls(GST_ELEMENT(element), kJointBilateralProperties),
+        flushing(element, input, guide) {}
 
   Controls controls;
+  InputLedFlushing flushing;
   LinkWatch guide_link;
   std::optional<JointStreaming> streaming;
-
-  std::mutex frame_mutex;  // held while an input frame is on its way out
-  std::atomic<bool> input_flushing{false};
-  std::atomic<guint32> guide_flush_seqnum{GST_SEQNUM_INVALID};
 };
 
 }  // namespace bilateral::gst
@@ -174,7 +174,7 @@ static GstFlowReturn gst_joint_bilateral_finish_frame(GstJointBilateral* self, G
 
 static GstFlowReturn gst_joint_bilateral_aggregate(GstAggregator* aggregator, gboolean timeout) {
   GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  const std::lock_guard lock(self->state.frame_mutex);
+  const std::lock_guard lock(self->state.flushing.FrameMutex());
   g_autoptr(GstBuffer) inbuf = gst_aggregator_pad_peek_buffer(self->input_pad);
   if (inbuf == nullptr) {
     return gst_aggregator_pad_is_eos(self->input_pad) ? GST_FLOW_EOS
@@ -193,7 +193,7 @@ static GstFlowReturn gst_joint_bilateral_aggregate(GstAggregator* aggregator, gb
   gst_aggregator_pad_drop_buffer(self->input_pad);
   const GstFlowReturn flow = gst_joint_bilateral_finish_frame(self, inbuf);
   // The base class would stop for good after a flush that it did not forward itself.
-  return flow == GST_FLOW_FLUSHING && self->state.input_flushing ? GST_FLOW_OK : flow;
+  return flow == GST_FLOW_FLUSHING && self->state.flushing.InputIsFlushing() ? GST_FLOW_OK : flow;
 }
 
 // In a live pipeline, the running time after which the guide is no longer waited for.
@@ -231,27 +231,6 @@ static gboolean gst_joint_bilateral_set_caps(GstJointBilateral* self, GstAggrega
   return TRUE;
 }
 
-// The base class forwards a flush only when both pads get it. The output follows the input alone.
-static gboolean gst_joint_bilateral_flush_input(GstJointBilateral* self, GstEvent* event) {
-  GstPad* source = self->parent.srcpad;
-  const bool starting = GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_START;
-  if (starting) {
-    self->state.input_flushing = true;
-  } else {
-    const std::lock_guard no_frame_from_before(self->state.frame_mutex);
-    self->state.input_flushing = false;
-  }
-  GST_AGGREGATOR_CLASS(parent_class)
-      ->sink_event(&self->parent, self->input_pad, gst_event_ref(event));
-
-  // A stopped task means that the base class is flushing, and will forward the end of it.
-  const bool forwarded =
-      starting ? GST_PAD_IS_FLUSHING(source)
-               : !GST_PAD_IS_FLUSHING(source) || gst_pad_get_task_state(source) == GST_TASK_STOPPED;
-  forwarded ? gst_event_unref(event) : static_cast<void>(gst_pad_push_event(source, event));
-  return TRUE;
-}
-
 // Flushes come from any thread, and other serialized events from the aggregating one.
 static gboolean gst_joint_bilateral_sink_event(GstAggregator* aggregator, GstAggregatorPad* pad,
                                                GstEvent* event) {
@@ -271,12 +250,11 @@ static gboolean gst_joint_bilateral_sink_event(GstAggregator* aggregator, GstAgg
         self->state.streaming->segment_sent = false;
       }
       break;
-    case GST_EVENT_FLUSH_START:
     case GST_EVENT_FLUSH_STOP:
-      if (is_input) return gst_joint_bilateral_flush_input(self, event);
-      self->state.guide_flush_seqnum = gst_event_get_seqnum(event);
-      if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) self->state.streaming->guide.NoteFlush();
-      break;
+      if (!is_input) self->state.streaming->guide.NoteFlush();
+      [[fallthrough]];
+    case GST_EVENT_FLUSH_START:
+      return self->state.flushing.Flush(pad, event);
     case GST_EVENT_EOS:
       // The guide's next frame is no longer worth waiting for.
       if (is_input) {
@@ -315,47 +293,11 @@ static void gst_joint_bilateral_guide_unlinked(GstPad* pad, GstPad*, GstJointBil
   self->state.guide_link.Check(pad);
 }
 
-// After a flushing seek, the base class waits for both pads to be flushed. This stands in for a
-// guide that could not seek, such as a still picture, and leaves its stream as it was.
-static void gst_joint_bilateral_pass_flush_for_guide(GstJointBilateral* self, guint32 seqnum) {
-  const auto send = [self, seqnum](GstEvent* event) {
-    gst_event_set_seqnum(event, seqnum);
-    GST_AGGREGATOR_CLASS(parent_class)->sink_event(&self->parent, self->guide_pad, event);
-  };
-  const GstSegment segment = SegmentOf(self->guide_pad);
-  const bool ended = GST_PAD_IS_EOS(self->guide_pad);
-  const std::lock_guard no_frame_meanwhile(self->state.frame_mutex);
-  send(gst_event_new_flush_stop(TRUE));
-  if (segment.format != GST_FORMAT_UNDEFINED) send(gst_event_new_segment(&segment));
-  if (ended) send(gst_event_new_eos());
-}
-
 static gboolean gst_joint_bilateral_src_event(GstAggregator* aggregator, GstEvent* event) {
-  GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK) {
-    return GST_AGGREGATOR_CLASS(parent_class)->src_event(aggregator, event);
+  if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK) {
+    return GST_JOINT_BILATERAL(aggregator)->state.flushing.Seek(event);
   }
-  GstFormat format = GST_FORMAT_UNDEFINED;
-  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
-  gst_event_parse_seek(event, nullptr, &format, &flags, nullptr, nullptr, nullptr, nullptr);
-  // The base class would not play on after a seek that failed.
-  g_autoptr(GstQuery) query = gst_query_new_seeking(format);
-  gboolean seekable = TRUE;
-  if (gst_pad_peer_query(GST_PAD(self->input_pad), query)) {
-    gst_query_parse_seeking(query, nullptr, &seekable, nullptr, nullptr);
-  }
-  if (!seekable) {
-    gst_event_unref(event);
-    return FALSE;
-  }
-
-  const guint32 seqnum = gst_event_get_seqnum(event);
-  const gboolean done = GST_AGGREGATOR_CLASS(parent_class)->src_event(aggregator, event);
-  if (done && (flags & GST_SEEK_FLAG_FLUSH) != 0 &&
-      self->state.guide_flush_seqnum.exchange(seqnum) != seqnum) {
-    gst_joint_bilateral_pass_flush_for_guide(self, seqnum);
-  }
-  return done;
+  return GST_AGGREGATOR_CLASS(parent_class)->src_event(aggregator, event);
 }
 
 static gboolean gst_joint_bilateral_sink_query(GstAggregator* aggregator, GstAggregatorPad* pad,
@@ -407,7 +349,7 @@ static gboolean gst_joint_bilateral_decide_allocation(GstAggregator*, GstQuery* 
 static gboolean gst_joint_bilateral_start(GstAggregator* aggregator) {
   GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
   JointState& state = self->state;
-  state.input_flushing = false;
+  state.flushing.Reset();
   return state.controls.Try([&] { state.streaming.emplace(state.controls, self->guide_pad); });
 }
 
@@ -475,9 +417,9 @@ static GstAggregatorPad* gst_joint_bilateral_add_pad(GstJointBilateral* self, co
 }
 
 static void gst_joint_bilateral_init(GstJointBilateral* self) {
-  new (&self->state) JointState(GST_ELEMENT(self));
   self->input_pad = gst_joint_bilateral_add_pad(self, "sink");
   self->guide_pad = gst_joint_bilateral_add_pad(self, "guide");
+  new (&self->state) JointState(&self->parent, self->input_pad, self->guide_pad);
   g_signal_connect(self->guide_pad, "unlinked", G_CALLBACK(gst_joint_bilateral_guide_unlinked),
                    self);
 }

@@ -25,8 +25,10 @@ plugin_sources = files(
   'gstbilateralpreset.cc',
   'gstbilateralpresetfile.cc',
   'gstbilateralproperties.cc',
+  'gstbilateralpropertylists.cc',
   'gstbilateralstats.cc',
   'gstjointbilateral.cc',
+  'gstjointbilateralflushing.cc',
   'gstjointbilateralguide.cc',
   'gstjointbilateralnegotiation.cc',
 )
@@ -57,6 +59,15 @@ plugin = shared_library('gstbilateral',
   install_dir: plugin_dir)
 alias_target('plugin', plugin)
 meson.add_devenv(environment({'GST_PLUGIN_PATH': meson.current_build_dir()}, method: 'prepend'))
+
+# `ninja plugin-cache` rewrites the description that hotdoc reads. Debian leaves these tools out.
+tools_dir = gst_dep.get_variable(pkgconfig: 'pluginscannerdir', default_value: '/')
+cache_scanner = find_program(tools_dir / 'gst-hotdoc-plugins-scanner', required: false)
+if cache_scanner.found()
+  run_target('plugin-cache', command: [
+    find_program('update-plugin-cache'), cache_scanner, plugin,
+    meson.project_source_root() / 'docs/gst_plugins_cache.json'])
+endif
 
 static_plugin_dep = declare_dependency(
   link_with: static_plugin,

@@ -1,4 +1,4 @@
-// Keeps docs/properties.md in step with the element, and gst-inspect useful by itself.
+// Keeps the manual in step with the elements, and gst-inspect useful by itself.
 #include <fstream>
 #include <set>
 #include <sstream>
@@ -20,8 +20,8 @@ std::vector<std::string> Split(const std::string& text, char separator) {
 }
 
 // The table rows under one heading that start with a name in backticks.
-std::vector<Cells> Rows(const std::string& heading) {
-  std::ifstream page(SOURCE_DIR "/docs/properties.md");
+std::vector<Cells> Rows(const std::string& heading, const std::string& file = "properties.md") {
+  std::ifstream page(SOURCE_DIR "/docs/" + file);
   std::vector<Cells> rows;
   bool inside = false;
   for (std::string line; std::getline(page, line);) {
@@ -72,8 +72,12 @@ std::string Values(GParamSpec* spec) {
   return nicks;
 }
 
+// Each element, and its page.
+constexpr const char* kElements[][2] = {{"bilateral", "properties.md"},
+                                        {"jointbilateral", "joint.md"}};
+
 GST_START_TEST(test_properties) {
-  const Element element;
+  const Element element(Parse(kElements[__i__][0]));
   Names real;
   for (const auto& [name, value] : element.Properties()) {
     GParamSpec* spec =
@@ -84,13 +88,14 @@ GST_START_TEST(test_properties) {
     real.insert(row.str());
   }
   Names documented;
-  for (const Cells& row : Rows("Settings")) documented.insert(row[0] + "|" + row[1] + "|" + row[2]);
+  for (const Cells& row : Rows("Settings", kElements[__i__][1]))
+    documented.insert(row[0] + "|" + row[1] + "|" + row[2]);
   ExpectSame(documented, real);
 }
 GST_END_TEST
 
 GST_START_TEST(test_numbers_are_explained_to_gst_inspect) {
-  const Element element;
+  const Element element(Parse(kElements[__i__][0]));
   for (GParamSpec* spec : OwnProperties(element.Get())) {
     if (!g_ascii_isdigit(Values(spec).back())) continue;
     const char* blurb = g_param_spec_get_blurb(spec);
@@ -136,8 +141,8 @@ GST_END_TEST
 }  // namespace
 
 void AddTests(TCase* tests) {
-  tcase_add_test(tests, test_properties);
-  tcase_add_test(tests, test_numbers_are_explained_to_gst_inspect);
+  tcase_add_loop_test(tests, test_properties, 0, G_N_ELEMENTS(kElements));
+  tcase_add_loop_test(tests, test_numbers_are_explained_to_gst_inspect, 0, G_N_ELEMENTS(kElements));
   tcase_add_test(tests, test_stats);
   tcase_add_test(tests, test_presets);
   tcase_add_test(tests, test_formats);

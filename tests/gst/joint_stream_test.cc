@@ -1,6 +1,4 @@
 // jointbilateral in a stream: which guide frame it takes, and events, lateness and errors.
-#include <atomic>
-
 #include "tests/gst/support/joint.h"
 #include "tests/gst/support/main.h"
 
@@ -167,34 +165,35 @@ GST_END_TEST
 
 struct Source {
   bool seekable;
-  std::atomic<int> seeks{0};
+  bool says_so;
+  int seeks = 0;
+  GstHarness* harness = nullptr;
 };
 
 // Makes a harness answer a seek as a source does.
 void ServeSeeks(GstHarness* harness, Source& source) {
-  const auto serve = [](GstPad* pad, GstPadProbeInfo* info, gpointer data) {
-    auto& own = *static_cast<Source*>(data);
-    if (GST_IS_QUERY(info->data) && GST_QUERY_TYPE(info->data) == GST_QUERY_SEEKING) {
-      gst_query_set_seeking(GST_QUERY(info->data), GST_FORMAT_TIME, own.seekable, 0, -1);
-      return GST_PAD_PROBE_HANDLED;
-    }
-    if (own.seekable && GST_IS_EVENT(info->data) && GST_EVENT_TYPE(info->data) == GST_EVENT_SEEK) {
-      ++own.seeks;
-      Flush(static_cast<GstHarness*>(g_object_get_data(G_OBJECT(pad), "own-harness")),
-            gst_event_get_seqnum(GST_EVENT(info->data)));
-    }
-    return GST_PAD_PROBE_OK;
-  };
-  g_object_set_data(G_OBJECT(harness->srcpad), "own-harness", harness);
-  gst_pad_add_probe(harness->srcpad,
-                    static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_EVENT_UPSTREAM |
-                                                 GST_PAD_PROBE_TYPE_QUERY_UPSTREAM),
-                    serve, &source, nullptr);
+  static const GstPadQueryFunction harness_query = GST_PAD_QUERYFUNC(harness->srcpad);
+  source.harness = harness;
+  gst_pad_set_element_private(harness->srcpad, &source);
+  gst_pad_set_query_function(harness->srcpad, [](GstPad* pad, GstObject* parent, GstQuery* query) {
+    if (GST_QUERY_TYPE(query) != GST_QUERY_SEEKING) return harness_query(pad, parent, query);
+    const auto& own = *static_cast<Source*>(gst_pad_get_element_private(pad));
+    gst_query_set_seeking(query, GST_FORMAT_TIME, own.seekable, 0, -1);
+    return gboolean{own.says_so};
+  });
+  gst_pad_set_event_function(harness->srcpad, [](GstPad* pad, GstObject*, GstEvent* event) {
+    auto& own = *static_cast<Source*>(gst_pad_get_element_private(pad));
+    const bool seeks = own.seekable && GST_EVENT_TYPE(event) == GST_EVENT_SEEK;
+    if (seeks) Flush(own.harness, gst_event_get_seqnum(event));
+    own.seeks += seeks;
+    gst_event_unref(event);
+    return gboolean{seeks};
+  });
 }
 
 GST_START_TEST(test_seek) {
-  Source input = {__i__ != 2};
-  Source guide = {__i__ != 1};
+  Source input = {__i__ != 2, true};
+  Source guide = {__i__ % 2 == 0, __i__ != 3};
   Joint joint;
   ServeSeeks(joint.Harness(), input);
   ServeSeeks(joint.Guide(), guide);
@@ -283,7 +282,7 @@ void AddTests(TCase* tests) {
   tcase_add_test(tests, test_caps_change_on_either_pad);
   tcase_add_test(tests, test_downstream_limits_the_format_of_the_input_and_the_size_of_the_guide);
   tcase_add_test(tests, test_flush_on_either_pad);
-  tcase_add_loop_test(tests, test_seek, 0, 3);
+  tcase_add_loop_test(tests, test_seek, 0, 4);
   tcase_add_test(tests, test_late_guide_does_not_stall_a_live_stream);
   tcase_add_test(tests, test_guide_that_ends_with_no_frame_is_an_error);
   tcase_add_test(tests, test_unlinked_guide_is_an_error);

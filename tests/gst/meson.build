@@ -54,3 +54,11 @@ foreach name, suites : element_tests
     suite: suites,
     timeout: 300)
 endforeach
+
+# Python cannot load a plugin that was built with a sanitizer.
+python = import('python').find_installation(modules: ['gi'], required: false)
+if python.found() and get_option('b_sanitize') == 'none'
+  test('element-plugin-cache', python,
+    args: [files('plugin_cache.py'), plugin],
+    suite: 'gst')
+endif
