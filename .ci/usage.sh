@@ -19,8 +19,8 @@ stage_examples() {
 }
 
 stage_recipes() {
-  build_with_codecs python3-gi gir1.2-gst-rtsp-server-1.0
-  GST_PLUGIN_PATH=$BUILD_DIR/gst /usr/bin/python3 tests/examples/recipes.py
+  build_with_codecs python3-gi gir1.2-gst-rtsp-server-1.0 python3-numpy ffmpeg
+  GST_PLUGIN_PATH=$BUILD_DIR/gst /usr/bin/python3 -B tests/examples/recipes.py
 }
 
 stage_install() {

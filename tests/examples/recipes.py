@@ -1,4 +1,7 @@
-"""Runs every recipe in docs/recipes.md, with stand-ins for what a test machine lacks."""
+"""Runs every recipe in docs/recipes.md, with stand-ins for what a test machine lacks.
+
+Given a folder, such as docs/images, it also saves the before-and-after pictures there.
+"""
 
 import re
 import subprocess
@@ -8,6 +11,9 @@ import threading
 from pathlib import Path
 
 import gi
+import numpy as np
+
+import pictures
 
 gi.require_version("Gst", "1.0")
 gi.require_version("GstRtspServer", "1.0")
@@ -64,6 +70,7 @@ def main() -> None:
         r"v4l2src \S+": PATTERN.format(10, "YUY2"),
         r"rtsp://\S+": start_rtsp_server(),
         r"autovideosink": "filesink location=window.raw",
+        r"facedetect .*?! bilateral": 'bilateral region="<{},{},{},{}>"'.format(*pictures.FACE),
     }
     page = (ROOT / "docs/recipes.md").read_text()
     recipes = re.findall(r"^## (.*?)\n.*?^```sh\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
@@ -73,6 +80,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name, source in INPUTS.items():
             shell(f"gst-launch-1.0 {source} ! filesink location={name}", folder)
+        pictures.make_inputs(Path(folder))
         for title, command in recipes:
             for pattern, stand_in in stand_ins.items():
                 command = re.sub(pattern, stand_in, command)
@@ -82,6 +90,13 @@ def main() -> None:
                 sys.exit(f"FAIL: {title}: nothing came out")
             if output.suffix == ".mp4" and (frames := shown_frames(output)) != INPUT_FRAMES:
                 sys.exit(f"FAIL: {title}: {frames} of {INPUT_FRAMES} frames came out")
+            if check := pictures.CHECKS.get(output.name):
+                right, panels = check(Path(folder))
+                for images in sys.argv[1:]:
+                    pictures.write(Path(images, f"recipe-{output.stem}.jpg"), np.hstack(panels),
+                                   "rgb24")
+                if not right:
+                    sys.exit(f"FAIL: {title}: the picture is not as described")
             output.unlink()
             print(f"ok: {title}")
 

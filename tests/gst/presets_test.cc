@@ -11,7 +11,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kBuiltIn[] = {"light", "medium", "strong", "webcam", "low-light", "depth"};
+constexpr const char* kBuiltIn[] = {"light",     "medium", "strong", "webcam",
+                                    "low-light", "depth",  "skin",   "clarity"};
 
 // What data/saved-0.1.prs holds. No value is a default.
 constexpr char kSaved[] =
