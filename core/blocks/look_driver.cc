@@ -51,7 +51,9 @@ FilterChoice LookDriver::Follow(FilterChoice choice, const PlaneSource& source, 
     memory.Resize(std::max(needs.note_bytes, memory.Size()));
     std::memset(memory.Data(), 0, needs.note_bytes);
     notes_[channel].data = memory.Data();
+    const char* warning = choice.warning;
     choice = RunLook(*choice.look, needs, notes_[channel], source, channel, workers);
+    if (warning != nullptr) choice.warning = warning;
   }
   return choice;
 }

@@ -25,21 +25,32 @@ double Variance(const std::vector<double>& taps) {
   return moment / total;
 }
 
-// A Gaussian on cells that, with their own blur, has the variance of the true window.
-std::vector<double> CellGaussian(double sigma, int cell) {
-  if (cell == 1) return GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma)));
-  const double wanted = RemainingVariance(sigma, cell);
-  const int radius = std::max(static_cast<int>(3.2 * std::sqrt(wanted) - 0.5), 2);
-  double width = std::sqrt(wanted);
-  for (int round = 0; round < 6; ++round) {
-    width *= std::sqrt(wanted / Variance(GaussianTaps(width, radius)));
+// Cut off after `radius` taps, and widened to make up for it.
+std::vector<double> FittedTaps(double variance, int radius) {
+  if (radius == 1) return {1, variance / (2 * (1 - variance))};
+  constexpr int kRounds = 6;
+  double width = std::sqrt(variance);
+  for (int round = 0; round < kRounds; ++round) {
+    width *= std::sqrt(variance / Variance(GaussianTaps(width, radius)));
   }
   return GaussianTaps(width, radius);
 }
 
-// How much of each cell a box covers.
-std::vector<double> CellBox(int radius, int cell) {
-  const double edge = (radius + 0.5) / cell;
+// Whole cells, out to about where the true window ends.
+int RadiusFor(double variance) {
+  constexpr double kSigmas = 3.2;
+  return std::max(static_cast<int>(kSigmas * std::sqrt(variance) - 0.5), 2);
+}
+
+// A Gaussian on cells that, with their own blur, has the variance of the true window.
+std::vector<double> CellGaussian(double sigma, int cell) {
+  if (cell == 1) return GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma)));
+  const double variance = RemainingVariance(sigma, cell);
+  return FittedTaps(variance, RadiusFor(variance));
+}
+
+// How much of each cell a box covers that ends `edge` cells from its centre.
+std::vector<double> CellBox(double edge) {
   std::vector<double> taps = {1};
   for (int i = 1; i - 0.5 < edge; ++i) taps.push_back(std::min(edge - (i - 0.5), 1.0));
   return taps;
@@ -72,48 +83,102 @@ double Steepness(const std::vector<double>& table) {
   return steepest;
 }
 
-}  // namespace
+// The sigma of a Gaussian with the same mass and centre, in a table's sigmas, and at most 1.
+double WidthOfTable(const SpatialKernel& kernel) {
+  const double area = kernel.Mass() * kernel.table.front() / (kernel.sigma_x * kernel.sigma_y);
+  return std::min(std::sqrt(area / (2 * kPi)), 1.0);
+}
 
+// Cells under this share of a kernel's width would no longer smooth it in constant time.
+constexpr double kLeastShareOfWidth = 0.25;
+
+// The figures below that are called fitted come from sweeps of plainly summed cells against the
+// definition. `tests/benchmark/benchmark.py --only margins` shows how much each leaves to spare.
+
+// By what share a pixel's weight on itself varies either way with its place in the cell. From the
+// centre to the edge it falls from 1 to (1 + t) / 2, where t is the first tap of CellGaussian().
+// For sides of 0.7 to 1.3 sigmas, that is near this cubic.
 double OwnWeightError(const SpatialKernel& kernel, Size cell) {
+  constexpr double kAtOneSigma = 0.155;
   if (kernel.shape == SpatialShape::kBox) return 0;
   const auto along = [](double sigma, int side) {
-    return side > 1 ? 0.155 * std::pow(side / sigma, 3) * (1 - 1.0 / side) : 0;  // measured
+    return kAtOneSigma * std::pow(side / sigma, 3) * (1 - 1.0 / side);
   };
   return along(kernel.sigma_x, cell.width) + along(kernel.sigma_y, cell.height);
 }
 
+// On photos, the squared error grows as this, times the mean of the fourth powers of a cell's sides
+// in spatial sigmas. It is the range sigma in levels; toward a plain blur it grows faster, and then
+// no more. Fitted.
+double ErrorScale(const ChannelSpec& spec) {
+  constexpr double kNearlyABlur = 100;
+  constexpr double kPlainBlur = 1000;
+  const double spread = spec.range.Spread() / spec.CountsPerLevel();
+  return std::min(spread * std::max(spread / kNearlyABlur, 1.0), kPlainBlur);
+}
+
+// What that mean of fourth powers may reach. Fitted.
+double FourthPowerBudget(const ChannelSpec& spec) {
+  constexpr double kFast = 85;
+  constexpr double kNormal = 28;
+  // Rounding leaves `high` almost nothing, and a blur's error is the harder to hide in it.
+  constexpr double kHighTimesScale = 130;
+  constexpr double kHighLeast = 1.3;
+  constexpr double kHighMost = 3.5;
+  // Wide windows leave more pixels alone in their range, and there smaller cells cost little.
+  constexpr double kWideSigma = 8;
+  constexpr double kMostCaution = 2;
+  const double scale = ErrorScale(spec);
+  const double sigma = std::min(spec.spatial.sigma_x, spec.spatial.sigma_y);
+  const double caution = std::clamp(std::sqrt(sigma / kWideSigma), 1.0, kMostCaution);
+  const double high = std::clamp(kHighTimesScale / scale, kHighLeast, kHighMost);
+  return spec.ByQuality(kFast, kNormal, high) / scale / caution;
+}
+
+// The longest side, in sigmas, at which enough cells still sample the kernel.
+double LongestSide(const ChannelSpec& spec) {
+  // At 1.5, summing and interpolating supply over half of the variance; 4 / 3 admits cells of 4 at
+  // a sigma of 3; at 0.75, OwnWeightError() is under 7% an axis.
+  const double gaussian = spec.ByQuality(1.5, 1.34, 0.75);
+  const SpatialKernel& kernel = spec.spatial;
+  if (kernel.shape == SpatialShape::kCustom) {
+    constexpr double kChangePerCell = 0.25;  // of the largest weight
+    constexpr double kShareOfGaussian = 0.4;
+    return std::max(
+        std::min(kChangePerCell / 4 / Steepness(kernel.table), gaussian * kShareOfGaussian),
+        kLeastShareOfWidth * WidthOfTable(kernel));
+  }
+  if (kernel.shape == SpatialShape::kGaussian) return gaussian;
+  // Cells blur a box's edge, which can move a pixel by half the range sigma: 7 levels at this one.
+  constexpr double kWidestRangeForBox = 14;
+  constexpr double kLeastScale = 10;  // keeps three cells within the radius
+  if (ErrorScale(spec) > spec.ByQuality(HUGE_VAL, kWidestRangeForBox, 0.0)) return 0;
+  return gaussian / std::sqrt(std::max(ErrorScale(spec), kLeastScale));
+}
+
+// A lone pixel weighs as much as all its neighbours at some distance from them, and an error in its
+// own weight then moves it by a quarter of that share of the distance.
+double OwnWeightLimit(const ChannelSpec& spec) {
+  // Of the worst pixel's 8 levels. Other errors take more as the range sigma grows. Fitted.
+  constexpr double kMostLevels = 4.9;
+  constexpr double kLeastLevels = 2.5;
+  constexpr double kFallsFrom = 40;
+  constexpr double kFallsTo = 100;
+  const double fall =
+      std::clamp((ErrorScale(spec) - kFallsFrom) / (kFallsTo - kFallsFrom), 0.0, 1.0);
+  const double normal = kMostLevels - fall * (kMostLevels - kLeastLevels);
+  const double distance =
+      std::min(spec.range.Reach(1 / spec.spatial.Mass()) / spec.CountsPerLevel(), 255.0);
+  return spec.ByQuality(HUGE_VAL, normal, kLeastLevels) * 4 / distance;
+}
+
+}  // namespace
+
 Size AccurateCell(const ChannelSpec& spec) {
   const SpatialKernel& kernel = spec.spatial;
-  // Measured on photos: the squared error grows as the range sigma, times the mean of the fourth
-  // powers of a cell's sides in spatial sigmas.
-  // Toward a plain blur it grows faster, and then no more.
-  const double spread = spec.range.Spread() / spec.CountsPerLevel();
-  const double levels = std::min(spread * std::max(spread / 100, 1.0), 1000.0);
-  // Wide windows leave more pixels alone in their range, and there smaller cells cost little.
-  const double caution =
-      std::sqrt(std::clamp(std::min(kernel.sigma_x, kernel.sigma_y) / 8, 1.0, 4.0));
-  const double budget =
-      spec.ByQuality(85.0, 28.0, std::clamp(130 / levels, 1.3, 3.5)) / levels / caution;
-  double longest = spec.ByQuality(1.5, 1.34, 0.75);  // beyond it, too few cells sample the kernel
-  if (kernel.shape == SpatialShape::kCustom) {
-    // Cells under a quarter of the kernel's width would no longer smooth it in constant time.
-    const double area = kernel.Mass() * kernel.table.front() / (kernel.sigma_x * kernel.sigma_y);
-    const double width = std::min(std::sqrt(area / (2 * kPi)), 1.0);
-    longest = std::clamp(0.0625 / Steepness(kernel.table), width / 4, longest / 2.5);
-  }
-  if (kernel.shape == SpatialShape::kBox) {
-    // Cells blur the box's edge, which can move a pixel by half the range sigma.
-    if (levels > spec.ByQuality(HUGE_VAL, 14.0, 0.0)) return {1, 1};
-    longest /= std::sqrt(std::max(levels, 10.0));
-  }
-  // A lone pixel this far from its neighbours weighs as much as they all do, and an error in its
-  // own weight moves it by a quarter of that share of the distance.
-  const double lone_levels =
-      std::min(spec.range.Reach(1 / kernel.Mass()) / spec.CountsPerLevel(), 255.0);
-  const double beside_other_errors = 4.9 - std::clamp(levels - 40, 0.0, 60.0) / 25;
-  const double own_weight_limit =
-      spec.ByQuality(HUGE_VAL, beside_other_errors, 2.5) * 4 / lone_levels;
-  const auto error = [longest](int side, double sigma) {
+  const double budget = FourthPowerBudget(spec);
+  const double own_weight_limit = OwnWeightLimit(spec);
+  const auto error = [longest = LongestSide(spec)](int side, double sigma) {
     if (side == 1) return 0.0;
     return side <= longest * sigma ? std::pow(side / sigma, 4) / 2 : HUGE_VAL;
   };
@@ -133,32 +198,77 @@ Size AccurateCell(const ChannelSpec& spec) {
   return best;
 }
 
+double WindowVariance(double sigma) {
+  return Variance(GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma))));
+}
+
+std::vector<double> TapsOfVariance(double variance, int more_taps) {
+  constexpr double kWidestThreeTaps = 0.4;  // the next would weigh 1% of the centre
+  return FittedTaps(variance, (variance <= kWidestThreeTaps ? 1 : RadiusFor(variance)) + more_taps);
+}
+
+double SmoothnessOfTable(const SpatialKernel& kernel) {
+  // A cone's, whose corners are the mildest that a table can have. It counts as a Gaussian.
+  constexpr double kConeSteepness = 0.25 / 3;
+  const double width = WidthOfTable(kernel);
+  return std::clamp(kConeSteepness / Steepness(kernel.table), kLeastShareOfWidth * width, width);
+}
+
 double RemainingVariance(double sigma, int cell) {
-  const double window = Variance(GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma))));
   const double summing = (Square(cell) - 1) / 12;
   const double interpolation = cell % 2 == 0 ? Square(cell) / 6 + 1.0 / 12 : (Square(cell) - 1) / 6;
-  return (window - summing - interpolation) / Square(cell);
+  return (WindowVariance(sigma) - summing - interpolation) / Square(cell);
 }
 
 CellKernel::CellKernel(const SpatialKernel& kernel, Size cell) {
-  if (kernel.shape != SpatialShape::kCustom) {
-    const bool box = kernel.shape == SpatialShape::kBox;
-    const std::vector<double> across =
-        box ? CellBox(kernel.RadiusX(), cell.width) : CellGaussian(kernel.sigma_x, cell.width);
-    const std::vector<double> down =
-        box ? CellBox(kernel.RadiusY(), cell.height) : CellGaussian(kernel.sigma_y, cell.height);
-    radius = {static_cast<int>(across.size()) - 1, static_cast<int>(down.size()) - 1};
-    for (const double row : down) {
-      for (const double column : across) weights.push_back(row * column);
-    }
-    return;
+  constexpr double kBlur = 1.0 / 12 + 1.0 / 6;
+  if (kernel.shape == SpatialShape::kCustom) {
+    SetTable(kernel, cell, kBlur, kBlur);
+  } else if (kernel.shape == SpatialShape::kBox) {
+    SetProduct(CellBox((kernel.RadiusX() + 0.5) / cell.width),
+               CellBox((kernel.RadiusY() + 0.5) / cell.height));
+  } else {
+    SetProduct(CellGaussian(kernel.sigma_x, cell.width), CellGaussian(kernel.sigma_y, cell.height));
   }
+}
+
+CellKernel::CellKernel(const SpatialKernel& kernel, Size cell, double blur_x, double blur_y) {
+  const auto along = [&kernel](double sigma, int side, double blur) {
+    if (kernel.shape == SpatialShape::kGaussian) {
+      return TapsOfVariance(WindowVariance(sigma) / Square(side) - blur, 0);
+    }
+    // A box's variance is a third of its edge squared.
+    return CellBox(std::sqrt(Square((std::round(sigma) + 0.5) / side) - 3 * blur));
+  };
+  if (kernel.shape == SpatialShape::kCustom) {
+    SetTable(kernel, cell, blur_x, blur_y);
+  } else {
+    SetProduct(along(kernel.sigma_x, cell.width, blur_x),
+               along(kernel.sigma_y, cell.height, blur_y));
+  }
+}
+
+double CellKernel::Total() const {
+  double total = 0;
+  for (int y = -radius.height; y <= radius.height; ++y) {
+    for (int x = -radius.width; x <= radius.width; ++x) total += At(std::abs(x), std::abs(y));
+  }
+  return total;
+}
+
+void CellKernel::SetProduct(const std::vector<double>& across, const std::vector<double>& down) {
+  radius = {static_cast<int>(across.size()) - 1, static_cast<int>(down.size()) - 1};
+  for (const double row : down) {
+    for (const double column : across) weights.push_back(row * column);
+  }
+}
+
+void CellKernel::SetTable(const SpatialKernel& kernel, Size cell, double blur_x, double blur_y) {
   radius = {(kernel.RadiusX() + cell.width / 2) / cell.width,
             (kernel.RadiusY() + cell.height / 2) / cell.height};
-  // Averaging, summing and interpolating add a third of a cell squared to the variance, which a
-  // sixth of the second difference takes off again.
-  const double sharpen_x = cell.width > 1 ? 1.0 / 6 : 0;
-  const double sharpen_y = cell.height > 1 ? 1.0 / 6 : 0;
+  // Averaging adds a twelfth to the variance. A second difference takes off twice its factor.
+  const double sharpen_x = cell.width > 1 ? (blur_x + 1.0 / 12) / 2 : 0;
+  const double sharpen_y = cell.height > 1 ? (blur_y + 1.0 / 12) / 2 : 0;
   const int columns = radius.width + 2;
   std::vector<double> means;
   for (int y = 0; y < radius.height + 2; ++y) {

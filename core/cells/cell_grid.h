@@ -47,11 +47,18 @@ inline double NodeFraction(int offset, int cell) {
   return (offset + (cell % 2 == 0 ? 0.5 : 0.0)) / cell;
 }
 
-// By what share a pixel's weight on itself varies either way with its place in the cell.
-double OwnWeightError(const SpatialKernel& kernel, Size cell);
-
-// The largest cells that keep the accuracy of spec.quality.
+// The largest plainly summed cells that keep the accuracy of spec.quality.
 Size AccurateCell(const ChannelSpec& spec);
+
+// The variance of a Gaussian window, which ends at three sigmas.
+double WindowVariance(double sigma);
+
+// A Gaussian on cells, from the centre outward, with exactly this variance. It ends
+// `more_taps` after the cell in which the true window would.
+std::vector<double> TapsOfVariance(double variance, int more_taps);
+
+// For a table, the sigma of a Gaussian that needs cells as small, as a share of the table's own.
+double SmoothnessOfTable(const SpatialKernel& kernel);
 
 // What is left to smooth along one axis, as a variance in cells, after the summing and the
 // interpolation have blurred.
@@ -59,12 +66,24 @@ double RemainingVariance(double sigma, int cell);
 
 // The spatial kernel on cells: one quadrant, from the centre outward.
 struct CellKernel {
+  // For cells that are summed plainly, and interpolated.
   CellKernel(const SpatialKernel& kernel, Size cell);
+  CellKernel(const std::vector<double>& across, const std::vector<double>& down) {
+    SetProduct(across, down);
+  }
+  // For cells whose summing and interpolation add these variances, in cells squared.
+  CellKernel(const SpatialKernel& kernel, Size cell, double blur_x, double blur_y);
 
   double At(int x, int y) const { return weights[y * (radius.width + 1) + x]; }
+  // Of all four quadrants.
+  double Total() const;
 
   Size radius;
   std::vector<double> weights;
+
+ private:
+  void SetProduct(const std::vector<double>& across, const std::vector<double>& down);
+  void SetTable(const SpatialKernel& kernel, Size cell, double blur_x, double blur_y);
 };
 
 }  // namespace bilateral

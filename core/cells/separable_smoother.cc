@@ -53,6 +53,7 @@ void Convolve(const float* in, ptrdiff_t step, const std::vector<float>& taps, c
 }
 
 auto ConvolverFor(const std::vector<float>& taps) {
+  if (taps.size() == 2) return Convolve<1>;
   if (taps.size() == 3) return Convolve<2>;
   return taps.size() == 4 ? Convolve<3> : Convolve<-1>;
 }
@@ -107,7 +108,12 @@ HWY_EXPORT(NewSeparableSmoother);
 
 std::unique_ptr<Smoother> MakeSeparableSmoother(const SpatialKernel& kernel, Size cell,
                                                 SimdTarget target) {
-  return BILATERAL_DISPATCH(NewSeparableSmoother, target)(CellKernel(kernel, cell), cell);
+  return MakeSeparableSmoother(CellKernel(kernel, cell), cell, target);
+}
+
+std::unique_ptr<Smoother> MakeSeparableSmoother(const CellKernel& kernel, Size cell,
+                                                SimdTarget target) {
+  return BILATERAL_DISPATCH(NewSeparableSmoother, target)(kernel, cell);
 }
 
 }  // namespace bilateral

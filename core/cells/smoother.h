@@ -39,6 +39,8 @@ class Smoother {
 // Any kernel, as a short sum of separable filters on cells.
 std::unique_ptr<Smoother> MakeSeparableSmoother(const SpatialKernel& kernel, Size cell,
                                                 SimdTarget target);
+std::unique_ptr<Smoother> MakeSeparableSmoother(const CellKernel& kernel, Size cell,
+                                                SimdTarget target);
 
 // A box whose outermost samples, at radius + 1, weigh `fraction`.
 struct FractionalBox {

@@ -1,9 +1,8 @@
 #include "core/plan/fastest.h"
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
-#include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/direct/direct.h"
 #include "core/methods/guided/guided.h"
 #include "core/methods/levels/levels.h"
@@ -11,67 +10,85 @@
 namespace bilateral {
 namespace {
 
-double WorkPerSample(const BlockFilter& filter, const ChannelSpec& spec) {
-  constexpr double kTypicalSpan = 0.4;  // of the whole range
-  // A range sigma that asks for more belongs to a sensor that uses a sliver of its range.
-  constexpr double kMostComponents = 100;
-  // White noise needs every component. This bounds how much slower it can be.
-  constexpr double kWorstOverTypical = 50;
-  const FilterTraits& traits = filter.Traits();
-  const auto side = [](int halo, int grain) { return RoundUp(std::max(128, 8 * halo), grain); };
-  const Size block = {side(traits.halo.width, traits.grain.width),
-                      side(traits.halo.height, traits.grain.height)};
-  const double all = traits.components_per_count * spec.Peak();
-  const double typical = std::min(traits.fixed_components + kTypicalSpan * all, kMostComponents);
-  const PerStage work = filter.Work(block, std::max(typical, all / kWorstOverTypical));
-  return std::accumulate(work.begin(), work.end(), 0.0) / static_cast<double>(block.Area());
+using FilterPtr = std::unique_ptr<BlockFilter>;
+
+// The share of the range that a block of a photo spans.
+constexpr double kTypicalSpan = 0.4;
+// A range sigma that asks for more belongs to a sensor that uses a sliver of its range.
+constexpr double kMostTypicalComponents = 100;
+// Up to here, even noise that needs every component takes well under a second at 640x480.
+constexpr double kMostUnguardedComponents = 520;
+// An instruction of levels takes this much longer than one of a window, which neither misses the
+// cache nor mispredicts a branch. `benchmark.py --only choice` times both sides of the choice.
+constexpr double kLevelsHandicap = 1.2;
+// One instruction for a vector of bytes. It spares listing the taps of a window that cannot win.
+constexpr double kLeastWorkPerTap = 1.0 / 64;
+// The exact window takes about a second at 640x480 for this many taps with a table's weights.
+constexpr size_t kMostExactTaps = 2500;
+
+size_t Taps(const ChannelSpec& spec) {
+  return Size{2 * spec.spatial.RadiusX() + 1, 2 * spec.spatial.RadiusY() + 1}.Area();
 }
 
-std::unique_ptr<BlockFilter> Direct(const ChannelSpec& spec) {
-  std::unique_ptr<BlockFilter> filter = MakeByteDirectFilter(spec);
+double AllComponents(const BlockFilter& filter, const ChannelSpec& spec) {
+  return filter.Traits().components_per_count * spec.RangePeak();
+}
+
+double TypicalWork(const BlockFilter& filter, const ChannelSpec& spec) {
+  const double components =
+      filter.Traits().fixed_components + kTypicalSpan * AllComponents(filter, spec);
+  return WorkPerSample(filter, std::min(components, kMostTypicalComponents));
+}
+
+FilterPtr Direct(const ChannelSpec& spec) {
+  if (spec.Guided()) return MakeGuidedDirectFilter(spec);
+  FilterPtr filter = MakeByteDirectFilter(spec);
   return filter ? std::move(filter) : MakeFloatDirectFilter(spec);
 }
 
-std::unique_ptr<BlockFilter> Levels(const ChannelSpec& spec) {
-  // Asked for by name, a box is summed exactly as in the paper, not on cells.
-  std::unique_ptr<BlockFilter> filter;
-  if (spec.spatial.shape != SpatialShape::kBox) filter = MakeWordLevelsFilter(spec);
-  return filter ? std::move(filter) : MakeFloatLevelsFilter(spec);
+// The window, if there is no `other` or if that does more work.
+FilterPtr DirectOr(FilterPtr other, const ChannelSpec& spec) {
+  if (!other) return Direct(spec);
+  const double to_beat = kLevelsHandicap * TypicalWork(*other, spec);
+  if (kLeastWorkPerTap * static_cast<double>(Taps(spec)) > to_beat) return other;
+  FilterPtr direct = Direct(spec);
+  return std::move(TypicalWork(*direct, spec) <= to_beat ? direct : other);
 }
 
-// Of the other methods, only Chebyshev is both faster than levels in floats and as accurate.
-std::unique_ptr<BlockFilter> ConstantTime(const ChannelSpec& spec) {
-  constexpr double kLeastLevelsForPowers = 8;
-  if (std::unique_ptr<BlockFilter> in_words = MakeWordLevelsFilter(spec)) return in_words;
-  std::unique_ptr<BlockFilter> levels = MakeFloatLevelsFilter(spec);
-  if (spec.range.shape != RangeShape::kGaussian ||
-      spec.range.sigma < kLeastLevelsForPowers * spec.CountsPerLevel()) {
-    return levels;
+FilterPtr Levels(const ChannelSpec& spec) {
+  FilterPtr on_cells = MakeHistogramFilter(spec);
+  FilterPtr sliding = MakeSlidingBoxFilter(spec);
+  if (on_cells && sliding) {
+    return std::move(TypicalWork(*sliding, spec) <= TypicalWork(*on_cells, spec) ? sliding
+                                                                                 : on_cells);
   }
-  std::unique_ptr<BlockFilter> powers = MakeChebyshevFilter(spec, FitGaussPolynomial(spec, 0));
-  return std::move(WorkPerSample(*powers, spec) < WorkPerSample(*levels, spec) ? powers : levels);
+  if (on_cells || sliding) return std::move(on_cells ? on_cells : sliding);
+  return spec.Guided() ? MakeSortedFilter(spec) : MakePaperLevelsFilter(spec);
+}
+
+FilterPtr Bounded(FilterPtr filter, const ChannelSpec& spec) {
+  if (AllComponents(*filter, spec) <= kMostUnguardedComponents) return filter;
+  return WithBoundedWork(spec, std::move(filter), DirectOr(MakeSortedFilter(spec), spec));
 }
 
 }  // namespace
 
 std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method method) {
-  if (spec.Guided()) return MakeGuidedDirectFilter(spec);
-  if (!spec.range.HasSteadyCentre()) return MakeExactDirectFilter(spec);
+  if (!spec.range.HasSteadyCentre()) {
+    // Of the others, only the sorted filter does not interpolate between quotients.
+    FilterPtr sorted =
+        method != Method::kDirect && Taps(spec) > kMostExactTaps ? MakeSortedFilter(spec) : nullptr;
+    return sorted ? std::move(sorted) : MakeExactDirectFilter(spec);
+  }
   if (method == Method::kDirect) {
     return spec.quality == Quality::kHigh ? MakeExactDirectFilter(spec) : Direct(spec);
   }
-  if (method == Method::kLevels) return Levels(WithCentredError(spec));
-
-  // Measured: components miss the cache and mispredict branches, where a window does neither.
-  constexpr double kComponentHandicap = 1.75;
-  std::unique_ptr<BlockFilter> on_cells = ConstantTime(WithCentredError(spec));
-  const double to_beat = kComponentHandicap * WorkPerSample(*on_cells, spec);
-  // Listing the taps of a wide window takes longer than a frame.
-  constexpr double kLeastWorkPerTap = 0.03;
-  const Size window = {2 * spec.spatial.RadiusX() + 1, 2 * spec.spatial.RadiusY() + 1};
-  if (kLeastWorkPerTap * static_cast<double>(window.Area()) > to_beat) return on_cells;
-  std::unique_ptr<BlockFilter> direct = Direct(spec);
-  return std::move(WorkPerSample(*direct, spec) <= to_beat ? direct : on_cells);
+  if (method == Method::kLevels) {
+    // Asked for by name, a box is summed as in the paper.
+    const bool box = spec.spatial.shape == SpatialShape::kBox;
+    return Bounded(box ? MakePaperLevelsFilter(spec) : Levels(spec), spec);
+  }
+  return Bounded(DirectOr(Levels(spec), spec), spec);
 }
 
 }  // namespace bilateral

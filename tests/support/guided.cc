@@ -25,9 +25,9 @@ struct Mean {
 };
 
 Mean GuidedMean(const Picture& input, const Picture& guide, int x, int y, double sigma_x,
-                double sigma_y, const Settings& settings) {
-  const auto radius_x = static_cast<int>(std::ceil(3 * sigma_x));
-  const auto radius_y = static_cast<int>(std::ceil(3 * sigma_y));
+                double sigma_y, const Settings& settings, double reach = 3) {
+  const auto radius_x = static_cast<int>(std::ceil(reach * sigma_x));
+  const auto radius_y = static_cast<int>(std::ceil(reach * sigma_y));
   const double sigma_range = settings.sigma_range * guide.Peak() / 255;
   Mean mean;
   for (int j = -radius_y; j <= radius_y; ++j) {
@@ -105,6 +105,14 @@ Score CompareGuided(const Picture& input, const Picture& guide, const Picture& o
     const bool must_stay = was_hole && (!settings.fill_holes || mean.total < kNextToNothing);
     double error = is_hole == must_stay ? 0 : 255;
     if (was_hole && !must_stay && mean.total < kEnough) continue;
+    if (was_hole && settings.fill_holes) {
+      // On cells the window fades out past its rim. That decides holes with little else in reach.
+      constexpr double kFadedOut = 5;  // sigmas
+      const double uncut = GuidedMean(input, guide, at % input.width, at / input.width, sigma_x,
+                                      sigma_y, settings, kFadedOut)
+                               .total;
+      if (uncut >= kNextToNothing && uncut > 1.1 * mean.total) continue;
+    }
     if (!is_hole && !must_stay)
       error = std::abs(output.samples[at] - mean.Value()) * 255 / input.Peak();
     squared.Add(1, error * error);

@@ -4,46 +4,153 @@
 #include <cmath>
 
 #include "core/arithmetic.h"
-#include "core/methods/levels/levels.h"
 
 namespace bilateral {
 namespace {
 
-// Narrowing the kernel for sharing weakens its pull by this much.
-double PullGain(const RangeKernel& kernel, int step) {
-  return Square(kernel.sigma / kernel.BeforeSharing(step).sigma);
-}
+// The places between two levels, and the distances between two values, at which errors are tried.
+constexpr int kPhases = 4;
+constexpr int kDistances = 24;
 
-// How far a flat picture moves at worst, in counts.
-double FlatError(const RangeKernel& kernel, int step) {
-  const double neighbour = kernel.BeforeSharing(step)(step) / kernel(0);
-  double worst = 0;
-  for (int offset = 1; offset < step; ++offset) {
-    const double upper = static_cast<double>(offset) / step;
-    const double lower = 1 - upper;
-    const double imbalance = 1 / (lower + upper * neighbour) - 1 / (upper + lower * neighbour);
-    worst = std::max(worst, upper * lower * neighbour * step * std::abs(imbalance));
-  }
-  return worst * PullGain(kernel, step);
+double TrueMove(const RangeKernel& kernel, double distance, double other_mass) {
+  const double others = other_mass * kernel(distance);
+  return distance * others / (kernel(0) + others);
 }
 
 }  // namespace
 
-LevelKernel::LevelKernel(const ChannelSpec& spec) : step(LevelStep(spec)) {
-  constexpr double kRoundsAway = 0.42;
-  while (FlatError(spec.range, step) > kRoundsAway) --step;
-  per_step = DivideUp(1 << kPerStepBits, step);
-  levels = spec.Peak() / step + 2;
-
-  const RangeKernel narrowed = spec.range.BeforeSharing(step);
-  const double gain = PullGain(spec.range, step);
-  const int radius = std::clamp(static_cast<int>(spec.RangeReach() / step + 0.999), 1, levels - 1);
-  constexpr int kLargestMove = INT16_MAX / 2;
-  fraction_bits = std::min(static_cast<int>(std::log2(kLargestMove / (radius * step * gain))), 14);
-  for (int j = 0; j <= radius; ++j) {
-    weight.push_back(static_cast<float>(narrowed(j * step)));
-    pull.push_back(static_cast<float>(narrowed(j * step) * j * step * gain * (1 << fraction_bits)));
+// The variance of a triangle, sampled at whole counts or not.
+SharedKernel::SharedKernel(const RangeKernel& kernel, double step, bool whole)
+    : kernel_(kernel), step_(step), added_variance_((Square(step) - (whole ? 1 : 0)) / 6) {
+  if (kernel.shape == RangeShape::kGaussian) {
+    kernel_.sigma = std::sqrt(Square(kernel.sigma) - added_variance_);
   }
+}
+
+SharedKernel::Tap SharedKernel::operator()(double counts) const {
+  if (kernel_.shape == RangeShape::kGaussian) {
+    // The pull is the weight's slope times the variance, which must remain the whole one.
+    const double weight = kernel_(counts);
+    return {weight, weight * counts * (1 + added_variance_ / Square(kernel_.sigma))};
+  }
+  // A blur adds half its variance times the second derivative.
+  const double sharpening = added_variance_ / Square(step_) / 2;
+  Tap tap = {0, 0};
+  for (const int side : {-1, 0, 1}) {
+    const double distance = counts + side * step_;
+    const double share = kernel_(distance) * (side == 0 ? 1 + 2 * sharpening : -sharpening);
+    tap = {tap.weight + share, tap.pull + share * distance};
+  }
+  const double weight = std::max(tap.weight, 0.0);
+  return {weight, std::clamp(tap.pull, weight * (counts - step_), weight * (counts + step_))};
+}
+
+LevelKernel::LevelKernel(const ChannelSpec& spec, double counts_per_step, bool whole_counts,
+                         double narrowing)
+    : step(counts_per_step), whole(whole_counts) {
+  RangeKernel range = spec.range;
+  range.sigma *= narrowing;
+  const SharedKernel shared(range, step, whole || step == 1);
+  const int radius = std::max(static_cast<int>(std::ceil(spec.RangeReach() / step)), 1);
+  for (int j = 0; j <= radius; ++j) {
+    const SharedKernel::Tap tap = shared(j * step);
+    weight.push_back(static_cast<float>(tap.weight));
+    pull.push_back(static_cast<float>(tap.pull));
+  }
+  const float largest = *std::max_element(weight.begin(), weight.end());
+  for (int j = 0; j <= radius; ++j) {
+    weight[j] /= largest;
+    pull[j] /= largest;
+  }
+  if (whole || spec.Guided()) return;
+  // With u = 2 s - 1, a flat picture stays for u + e u (1 - u^2) / (1 + e u^2). The cubic meets
+  // that where it is largest, at u^2 = 1 / 3.
+  const double e = (weight[0] - weight[1]) / (weight[0] + weight[1]);
+  bend = 2 * e / (1 + e / 3);
+}
+
+double LevelKernel::LargestMove() const {
+  double largest = step;
+  for (int j = 1; j <= Radius(); ++j) {
+    if (weight[j] > 0) largest = std::max<double>(largest, std::abs(pull[j]) / weight[j]);
+  }
+  return largest;
+}
+
+double LevelKernel::Move(double own, double other, double other_mass) const {
+  const auto at_level = [&](int level) {
+    double total = 1e-20;
+    double sum = 0;
+    for (const auto& [value, mass] : {std::pair(own, 1.0), std::pair(other, other_mass)}) {
+      const int below = static_cast<int>(std::floor(value / step));
+      for (const int bin : {below, below + 1}) {
+        const int j = std::abs(bin - level);
+        if (j > Radius()) continue;
+        const double count = mass * (1 - std::abs(value / step - bin));
+        total += count * weight[j];
+        sum += count * (bin < level ? -pull[j] : pull[j]);
+      }
+    }
+    return sum / total;
+  };
+  const int level = static_cast<int>(std::floor(own / step));
+  double share = own / step - level;
+  share += bend * share * (1 - share) * (2 * share - 1);
+  return (1 - share) * at_level(level) + share * at_level(level + 1);
+}
+
+double LevelKernel::OnCounts(double counts) const {
+  return whole || step == 1 ? std::round(counts) : counts;
+}
+
+double LevelKernel::FlatError() const {
+  double worst = 0;
+  for (int i = 1; i < kDistances; ++i) {
+    const double value = OnCounts(step * i / (2 * kDistances));  // the upper half mirrors it
+    worst = std::max(worst, std::abs(Move(value, value, 0)));
+  }
+  return worst;
+}
+
+double LevelKernel::EvenMixError(const ChannelSpec& spec) const {
+  constexpr double kSigmas = 3.2;  // just past the end of a table
+  const double farthest = std::min<double>(kSigmas * spec.range.sigma, spec.RangePeak());
+  double worst = 0;
+  for (int i = 1; i <= kDistances; ++i) {
+    const double distance = OnCounts(farthest * i / kDistances);
+    const double truth = TrueMove(spec.range, distance, 1);
+    double squares = 0;
+    for (int phase = 0; phase < kPhases; ++phase) {
+      const double own = OnCounts(step * phase / kPhases);
+      squares += Square(Move(own, own + distance, 1) - truth);
+    }
+    worst = std::max(worst, squares / kPhases);
+  }
+  return std::sqrt(worst);
+}
+
+Interval LevelKernel::LonePixelError(const ChannelSpec& spec, Interval own_weight) const {
+  const double others = spec.spatial.Mass() - 1;
+  const double farthest = std::min<double>(TippingDistance(spec) + spec.range.sigma, spec.Peak());
+  const double nearest = std::max(farthest - 2 * spec.range.sigma, 0.0);
+  Interval error;
+  for (int i = 1; i <= kDistances; ++i) {
+    const double distance = OnCounts(nearest + (farthest - nearest) * i / kDistances);
+    const double truth = TrueMove(spec.range, distance, others);
+    for (int phase = 0; phase < kPhases; ++phase) {
+      const double other = OnCounts(step * phase / kPhases);
+      const auto off = [&](double own) {
+        return Move(other - distance, other, others / own) - truth;
+      };
+      error = {std::min(error.low, off(own_weight.high)),
+               std::max(error.high, off(own_weight.low))};
+    }
+  }
+  return error;
+}
+
+double TippingDistance(const ChannelSpec& spec) {
+  return std::min<double>(spec.range.Reach(1 / spec.spatial.Mass()), spec.RangePeak());
 }
 
 }  // namespace bilateral

@@ -1,38 +1,73 @@
-// The range kernel between the bins of a histogram.
+// The range kernel between the bins of a histogram, and the errors that their spacing causes.
 #ifndef BILATERAL_CORE_METHODS_LEVELS_LEVEL_KERNEL_H_
 #define BILATERAL_CORE_METHODS_LEVELS_LEVEL_KERNEL_H_
 
 #include <vector>
 
 #include "core/kernels.h"
-#include "core/samples/tile.h"
 
 namespace bilateral {
 
-constexpr int kMostWordLevels = 260;
+// The least and the greatest of some figure.
+struct Interval {
+  double low = 0;
+  double high = 0;
+};
 
-// A pixel at level k moves by sum(pull[j] * (bin[k + j] - bin[k - j])) over
-// sum(weight[|j|] * bin[k + j]), in counts times 2^fraction_bits.
+// The range kernel for bins `step` counts apart. A sample is shared between the two bins around it,
+// which widens any kernel, so this one is narrower by as much.
+class SharedKernel {
+ public:
+  // With `whole`, the bins lie on whole counts, so that some samples are not shared at all.
+  SharedKernel(const RangeKernel& kernel, double step, bool whole);
+
+  // A bin `counts` above a pixel has this weight, and adds this pull to the pixel's move.
+  struct Tap {
+    double weight;
+    double pull;
+  };
+  Tap operator()(double counts) const;
+
+ private:
+  RangeKernel kernel_;
+  double step_;
+  double added_variance_;  // in counts squared
+};
+
+// A pixel at level k moves by sum(pull[j] * (bin[k + j] - bin[k - j])) counts, over
+// sum(weight[|j|] * bin[k + j]). Between two levels, their moves are interpolated.
 struct LevelKernel {
-  // Levels are close enough that a flat picture stays exactly as it is.
-  explicit LevelKernel(const ChannelSpec& spec);
+  LevelKernel() = default;
+  // The range sigma is multiplied by `narrowing`.
+  LevelKernel(const ChannelSpec& spec, double counts_per_step, bool whole_counts,
+              double narrowing = 1);
 
   int Radius() const { return static_cast<int>(weight.size()) - 1; }
+  double LargestMove() const;
 
-  // The levels around some values: at least two.
-  Span Around(Span values) const {
-    return {values.low * per_step >> kPerStepBits, (values.high * per_step >> kPerStepBits) + 1};
-  }
+  // Errors in counts, on pictures of two values, wherever those lie between the levels: how far a
+  // flat picture moves; the error where both values are as common; and that of a lone pixel whose
+  // own weight is multiplied by anything in `own_weight`, positive toward its neighbours.
+  double FlatError() const;
+  double EvenMixError(const ChannelSpec& spec) const;
+  Interval LonePixelError(const ChannelSpec& spec, Interval own_weight) const;
 
-  static constexpr int kPerStepBits = 20;  // divides 10-bit values exactly
-
-  int step = 1;
-  int per_step = 0;
-  int levels = 0;
-  int fraction_bits = 0;  // the most that let the difference of two moves fit in 16 bits
-  std::vector<float> weight;
+  double step = 1;
+  bool whole = true;
+  // Linear interpolation moves a flat picture by up to a thirtieth of a step, which only whole
+  // counts round away. Otherwise the upper level's share s gains bend * s (1 - s) (2 s - 1).
+  double bend = 0;
+  std::vector<float> weight;  // at most 1
   std::vector<float> pull;
+
+ private:
+  // Of a pixel at `own`, with a mass of 1, among others at `other`.
+  double Move(double own, double other, double other_mass) const;
+  double OnCounts(double counts) const;
 };
+
+// How far a lone pixel is from its neighbours when together they weigh as much as it does.
+double TippingDistance(const ChannelSpec& spec);
 
 }  // namespace bilateral
 

@@ -10,19 +10,30 @@
 
 namespace bilateral {
 
-// The distance between levels, in counts, that keeps spec.quality.
-int LevelStep(const ChannelSpec& spec);
+// One histogram bin for each level: any depth, kernel and guide, and holes. Null where the window
+// is too small for cells of 2x2, and on a target without vectors.
+std::unique_ptr<BlockFilter> MakeHistogramFilter(const ChannelSpec& spec);
 
-// Cells pull a lone pixel too far more often than not far enough. A range sigma
-// under 1% smaller centres that error, and moves other pixels by far less than they are rounded.
-ChannelSpec WithCentredError(ChannelSpec spec);
+// An exact box, from a histogram that slides along each row. Null for other kernels and for wide
+// boxes, with a guide, for a range sigma of a few 16-bit counts, and without vectors.
+std::unique_ptr<BlockFilter> MakeSlidingBoxFilter(const ChannelSpec& spec);
 
-// Serves every spec: two components for each level, as in the paper.
-std::unique_ptr<BlockFilter> MakeFloatLevelsFilter(const ChannelSpec& spec);
+// As published: two components for each level, in floats, and a box summed exactly. Several times
+// slower, but it serves every spec without a guide.
+std::unique_ptr<BlockFilter> MakePaperLevelsFilter(const ChannelSpec& spec);
 
-// Several times faster: one histogram bin for each level, with pixels in 16-bit lanes. Null
-// without cells of 2x2 or more, above 10 bits, and with holes.
-std::unique_ptr<BlockFilter> MakeWordLevelsFilter(const ChannelSpec& spec);
+// Visits the samples in order of value, so its work is the same however many levels they span. It
+// is slower than the others on any picture but noise. Null where the window is too small for cells.
+std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec);
+
+// Vector instructions for each sample of a block of the usual size that needs `components`.
+double WorkPerSample(const BlockFilter& filter, double components);
+
+// Runs `usual`, unless a look finds that a plane's samples spread over so many levels that
+// `bounded`, whose work does not depend on them, does less.
+std::unique_ptr<BlockFilter> WithBoundedWork(const ChannelSpec& spec,
+                                             std::unique_ptr<BlockFilter> usual,
+                                             std::unique_ptr<BlockFilter> bounded);
 
 }  // namespace bilateral
 

@@ -90,7 +90,7 @@ START_TEST(test_model_leaves_a_size_that_measures_slow) {
   spec.target = DefaultSimdTarget();
   spec.spatial.sigma_x = spec.spatial.sigma_y = 4;
   spec.range.sigma = 10;
-  const std::unique_ptr<BlockFilter> filter = MakeFloatLevelsFilter(spec);
+  const std::unique_ptr<BlockFilter> filter = MakePaperLevelsFilter(spec);
   Layout layout;
   layout.format.planes[0].samples = "Y";
   layout.width = layout.height = 512;

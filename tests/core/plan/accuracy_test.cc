@@ -107,7 +107,7 @@ START_TEST(test_auto_takes_each_method_where_it_is_fastest) {
   };
   ck_assert(ran(8, 1, 10) == Method::kDirect);
   ck_assert(ran(16, 16, 0.1) == Method::kLevels);
-  ck_assert(ran(16, 16, 50) == Method::kChebyshev);
+  ck_assert(ran(16, 16, 50) == Method::kLevels);
 }
 END_TEST
 

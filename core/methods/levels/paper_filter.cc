@@ -1,7 +1,8 @@
+#include "core/methods/levels/level_plan.h"
 #include "core/methods/levels/levels.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/methods/levels/float_filter.cc"
+#define HWY_TARGET_INCLUDE "core/methods/levels/paper_filter.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -13,12 +14,15 @@ HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 namespace {
 
+// No sample is shared here, so the longest step for histograms leaves room for the cells' error.
+int PaperStep(const ChannelSpec& spec) { return static_cast<int>(LongestStep(spec)); }
+
 // For each level, the range weight and the weighted distance from the level (equation 2).
 template <typename RangeWeight>
 class LevelExpansion : public NoMixing {
  public:
   LevelExpansion(const ChannelSpec& spec, const CellGrid& grid, RangeWeight weight)
-      : lattice(EvenLattice(LevelStep(spec), spec.Peak(), grid)), weight_(std::move(weight)) {
+      : lattice(EvenLattice(PaperStep(spec), spec.Peak(), grid)), weight_(std::move(weight)) {
     lattice.serve = lattice.step;
     lattice.gather = std::floor(spec.RangeReach()) + lattice.step;
     lattice.cost = 2.5 + RangeWeight::kCost / 2;
@@ -82,7 +86,7 @@ class LevelExpansion : public NoMixing {
 
 }  // namespace
 
-std::unique_ptr<BlockFilter> NewFloatLevelsFilter(const ChannelSpec& spec) {
+std::unique_ptr<BlockFilter> NewPaperLevelsFilter(const ChannelSpec& spec) {
   return WithRangeWeight(spec.range, spec.Peak(), [&](auto weight) HWY_ATTR {
     std::unique_ptr<Smoother> smoother = MakeSmoother(spec);
     LevelExpansion expansion(spec, smoother->Grid(), std::move(weight));
@@ -96,10 +100,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bilateral {
 
-HWY_EXPORT(NewFloatLevelsFilter);
+HWY_EXPORT(NewPaperLevelsFilter);
 
-std::unique_ptr<BlockFilter> MakeFloatLevelsFilter(const ChannelSpec& spec) {
-  return BILATERAL_DISPATCH(NewFloatLevelsFilter, spec.target)(spec);
+std::unique_ptr<BlockFilter> MakePaperLevelsFilter(const ChannelSpec& spec) {
+  return BILATERAL_DISPATCH(NewPaperLevelsFilter, spec.target)(spec);
 }
 
 }  // namespace bilateral

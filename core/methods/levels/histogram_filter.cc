@@ -1,0 +1,250 @@
+#include "core/methods/levels/histogram_filter.h"
+
+#include <algorithm>
+#include <numeric>
+#include <string>
+#include <utility>
+
+#include "core/cells/smoother.h"
+#include "core/methods/levels/levels.h"
+
+namespace bilateral {
+
+HistogramFilter::HistogramFilter(const ChannelSpec& spec, LevelPlan plan)
+    : plan_(std::move(plan)),
+      invalid_value_(spec.invalid_value),
+      positions_(PositionKernelsFor(spec.target)),
+      splat_(plan_.ExactTents() ? MakeTentSplat(plan_, spec) : MakeRunSplat(plan_, spec)),
+      mixer_(plan_.paired ? MakePairedMixer(plan_, spec.target)
+                          : MakeFloatMixer(plan_, spec.target)),
+      slicer_(MakeSlicer(plan_, spec)) {
+  if (plan_.plane_wide)
+    plane_bins_.emplace(plan_, invalid_value_, positions_, *splat_, *mixer_, *this);
+  if (spec.guidance.fill_holes && invalid_value_ >= 0) hole_filler_.emplace(plan_, spec);
+  const Size cell = plan_.Cell();
+  const Size lead = plan_.Lead();
+  traits_.method = Method::kLevels;
+  traits_.halo = {plan_.Covered({}).width - lead.width, lead.height};
+  traits_.grain = {std::max(plan_.lanes, cell.width), cell.height};
+  traits_.smallest_block = std::max(kTileAlignment, traits_.halo.width);
+  traits_.fixed_components = 2;
+  traits_.components_per_count = 1 / plan_.scale.step;
+  traits_.description =
+      "up to " + std::to_string(static_cast<int>(spec.RangePeak() / plan_.scale.step) + 2) +
+      " bins on " + std::to_string(cell.width) + "x" + std::to_string(cell.height) +
+      (plan_.plane_wide ? " cells of the whole plane" : " cells");
+}
+
+size_t HistogramFilter::ScratchBytes(Size block) const {
+  Arena arena;
+  Carve(block, arena);
+  return arena.Used();
+}
+
+PerStage HistogramFilter::Work(Size block, double components) const {
+  return plan_.Work(block, components);
+}
+
+bool HistogramFilter::ServesAsGathered() const { return plan_.scale.OneWindow() && !hole_filler_; }
+
+HistogramFilter::Workspace HistogramFilter::Carve(Size block, Arena& arena) const {
+  const Size covered = plan_.Covered(block);
+  const Size nodes = plan_.Nodes(block);
+  const size_t plane = PaddedPlane(nodes.Area());
+  const auto stride = static_cast<ptrdiff_t>(plane);
+  const size_t levels = plan_.scale.levels + 2;
+  const auto spans = [&](Size size, int rows) {
+    return arena.Take<Span>(size.Area() / plan_.lanes / rows);
+  };
+  Workspace work;
+  if (!plan_.scale.whole) work.gathered = TakeTile(covered, arena);
+  if (!ServesAsGathered()) work.served = TakeTile(block, arena);
+  work.splatted = spans(covered, plan_.SplatRows());
+  work.bands = spans(block, plan_.BandRows());
+  work.columns = plan_.BandRows() < plan_.down.side ? spans(block, plan_.down.side) : work.bands;
+  work.row = spans({2 * covered.width + plan_.lanes * plan_.lanes, 1}, 1);
+  if (plan_.guided)
+    work.flat = spans({2 * covered.width, covered.height + plan_.down.side}, plan_.down.side);
+  work.node_levels = arena.Take<NodeLevels>(plane / (plan_.lanes / 2));
+  // The splat writes just before the first plane, into the end of what is taken before it.
+  arena.Take<float>(0);
+  work.bins = {arena.Take<float>(plane * (levels * plan_.PlanesPerPair() / 2)), stride, nodes.width,
+               0, plan_.PlanesPerPair()};
+  work.moves = {arena.Take<int16_t>(plane * levels), stride, nodes.width};
+  if (hole_filler_) work.weights = {arena.Take<float>(plane * levels), stride, nodes.width};
+  work.temp = arena.Take<float>(std::max(mixer_->TempFloats(nodes), SplatTempFloats(plan_)));
+  work.ramps = arena.Take<int16_t>(3 * levels * plan_.lanes);
+  return work;
+}
+
+void HistogramFilter::RunPlaced(const BlockInput& in, const Tile& out, Arena arena,
+                                BlockLog& log) const {
+  Workspace work = Carve(in.samples.size, arena);
+  int next = 0;
+  if (!plan_.scale.OneWindow()) {
+    const Tile& compared = plan_.guided ? in.guide : in.samples;
+    next = positions_.write(plan_.scale, compared, 0, {}, compared, -1, -1, work.served);
+  }
+  for (const Tile* so_far = &in.samples; next >= 0; so_far = &out) {
+    next = RunWindow(in, plan_.scale.WindowOf(next), *so_far, out, work, log);
+  }
+}
+
+int HistogramFilter::RunWindow(const BlockInput& in, LevelScale::Window window, const Tile& so_far,
+                               const Tile& out, Workspace& work, BlockLog& log) const {
+  const LevelScale& scale = plan_.scale;
+  const Size block = in.samples.size;
+  const Size lead = plan_.Lead();
+  const auto covered = [&](const Tile& tile) {
+    return tile.Part(-lead.width, -lead.height, plan_.Covered(block));
+  };
+  const Tile& compared = plan_.guided ? in.guide : in.samples;
+  Tile gathered = covered(compared);
+  if (!scale.whole) {
+    positions_.write(scale, gathered, window.gathered.low, window.gathered, covered(in.samples),
+                     invalid_value_, 0, work.gathered);
+    gathered = work.gathered;
+  }
+  Tile served = gathered.Part(lead.width, lead.height, block);
+  int next = -1;
+  if (!ServesAsGathered()) {
+    served = work.served;
+    next = positions_.write(scale, compared, window.gathered.low, window.served, in.samples,
+                            hole_filler_ ? -1 : invalid_value_, window.served.high, served);
+  }
+  Span used = positions_.scan(served, plan_.BandRows(), scale.per_level, work.bands);
+  Span filled;
+  if (!plane_bins_)
+    filled = positions_.scan(gathered, plan_.SplatRows(), scale.per_level, work.splatted);
+  if (plan_.guided && !plane_bins_ && !hole_filler_) {
+    SkipFlat(covered(in.samples), block, work);
+    const auto all = [&](const Span* spans, Size size, int rows) {
+      return std::accumulate(spans, spans + size.Area() / plan_.lanes / rows, kNoLevels, Union);
+    };
+    used = all(work.bands, block, plan_.BandRows());
+    filled = all(work.splatted, gathered.size, plan_.SplatRows());
+  }
+
+  const int radius = plan_.range.Radius();
+  const Span reached = {used.low - radius, used.high + radius};
+  const Span smoothed = plane_bins_ ? plane_bins_->Copy(in, reached, work.bins)
+                                    : SumBins(in, gathered, filled, reached, work, log);
+  log.components += std::max(smoothed.Count(), 0);
+  log.Lap(kSmoothStage);
+
+  work.moves.first_level = work.weights.first_level = used.low & ~1;
+  mixer_->FindMoves(work.bins, work.node_levels, FindNodeLevels(block, smoothed, work), work.moves,
+                    work.weights, work.temp);
+  slicer_->Run({served, so_far, work.bands, work.columns, work.moves, work.ramps}, out);
+  if (hole_filler_) hole_filler_->Run(in.samples, served, work.moves, work.weights, out);
+  log.Lap(kRecombineStage);
+  return next;
+}
+
+void HistogramFilter::SkipFlat(const Tile& values, Size block, const Workspace& work) const {
+  // In columns, one vector wide and one cell high.
+  const Size all = {values.size.width / plan_.lanes, values.size.height / plan_.down.side};
+  const Size own = {block.width / plan_.lanes, block.height / plan_.down.side};
+  const Size window = {all.width - own.width + 1, all.height - own.height + 1};
+  Span* const first = work.flat;
+  Span* const second = work.flat + all.Area() + all.width;
+  positions_.scan_flat(values, plan_.down.side, first);
+  positions_.unite(first, window.height, all.width, own.height * all.width, second);
+  positions_.unite(second, window.width, 1, own.height * all.width, first);
+
+  // `second` now keeps the last row of cells that an uneven window needs from each column.
+  const int bands = plan_.down.side / plan_.BandRows();
+  const int runs = plan_.down.side / plan_.SplatRows();
+  for (int x = 0; x < all.width; ++x) second[x].high = -1;
+  for (int y = 0; y < all.height; ++y) {
+    for (int x = 0; y < own.height && x < own.width; ++x) {
+      if (first[y * all.width + x].Count() == 1) {
+        for (int i = 0; i < bands; ++i) work.bands[(y * bands + i) * own.width + x] = kNoLevels;
+      } else {
+        for (int i = 0; i < window.width; ++i) second[x + i].high = y + window.height - 1;
+      }
+    }
+    for (int x = 0; x < all.width; ++x) {
+      for (int i = 0; second[x].high < y && i < runs; ++i)
+        work.splatted[(y * runs + i) * all.width + x] = kNoLevels;
+    }
+  }
+}
+
+Span HistogramFilter::SumBins(const BlockInput& in, const Tile& positions, Span filled,
+                              Span reached, Workspace& work, BlockLog& log) const {
+  if (filled.low > filled.high) return kNoLevels;
+  BinPlanes& bins = work.bins;
+  bins.first_level = filled.low & ~1;
+  std::fill(bins.first - 1, bins[(filled.high | 1) + 1], 0.0F);
+  const Tile values = in.samples.Part(-plan_.Lead().width, -plan_.Lead().height);
+  splat_->Run(positions, values, work.splatted, /*ends=*/false, bins, work.temp);
+  log.Lap(kExpandStage);
+
+  const Span smoothed = {std::max(filled.low, reached.low), std::min(filled.high, reached.high)};
+  if (smoothed.low > smoothed.high) return kNoLevels;
+  mixer_->Smooth(bins, smoothed, plan_.Nodes(in.samples.size), work.temp);
+  return smoothed;
+}
+
+int HistogramFilter::FindNodeLevels(Size block, Span smoothed, const Workspace& work) const {
+  const int across = block.width / plan_.lanes;
+  const int rows = block.height / plan_.down.side;
+  const int bands_per_cell = plan_.down.side / plan_.BandRows();
+  for (int y = 0; bands_per_cell > 1 && y < rows; ++y) {
+    positions_.unite(work.bands + y * bands_per_cell * across, bands_per_cell, across, across,
+                     work.columns + y * across);
+  }
+
+  const int per_vector = plan_.lanes / 2;
+  const int vector_bits = __builtin_ctz(per_vector);
+  const int cell_bits = __builtin_ctz(plan_.across.side);
+  const int last_node = block.width >> cell_bits;
+  // The union over the columns that hold some cells.
+  const auto over = [&](const Span* columns, int first, int last) {
+    const Span* end = columns + ((((last + 1) << cell_bits) - 1) >> (vector_bits + 1));
+    Span levels = *end;
+    for (columns += first << cell_bits >> (vector_bits + 1); columns < end; ++columns) {
+      levels = Union(levels, *columns);
+    }
+    return levels;
+  };
+  // Only paired bins are cheaper for being few.
+  const bool narrow_held = plan_.paired;
+  const int splatted_across = plan_.Covered(block).width / plan_.lanes;
+  Span* const read = work.row;
+  Span* const gathered = work.row + across;
+  int vectors = 0;
+  for (int y = 0; y <= rows; ++y) {
+    positions_.unite(work.columns + std::max(y - 1, 0) * across, y > 0 && y < rows ? 2 : 1, across,
+                     across, read);
+    if (narrow_held) {
+      positions_.unite(work.splatted + y * splatted_across, 2 * plan_.radius.height + 2,
+                       splatted_across, splatted_across, gathered);
+    }
+    const int row_start = y * work.moves.row;
+    for (int first = 0; first <= last_node;) {
+      const int vector = (row_start + first) >> vector_bits;
+      const int last = std::min((vector + 1) * per_vector - 1 - row_start, last_node);
+      NodeLevels levels = {over(read, std::max(first - 1, 0), std::min(last, last_node - 1)),
+                           smoothed};
+      if (narrow_held) {
+        const Span near = over(gathered, first, last + 2 * plan_.radius.width + 1);
+        levels.held = {std::max(near.low, smoothed.low), std::min(near.high, smoothed.high)};
+      }
+      for (; vectors <= vector; ++vectors) work.node_levels[vectors] = {kNoLevels, kNoLevels};
+      NodeLevels& all = work.node_levels[vector];
+      all = {Union(all.wanted, levels.wanted), Union(all.held, levels.held)};
+      first = last + 1;
+    }
+  }
+  return vectors;
+}
+
+std::unique_ptr<BlockFilter> MakeHistogramFilter(const ChannelSpec& spec) {
+  const int lanes = PositionKernelsFor(spec.target).lanes;
+  std::optional<LevelPlan> plan = lanes > 0 ? PlanLevels(spec, lanes) : std::nullopt;
+  return plan ? std::make_unique<HistogramFilter>(spec, std::move(*plan)) : nullptr;
+}
+
+}  // namespace bilateral

@@ -1,0 +1,68 @@
+// Levels from local histograms: the range kernel is applied after the smoothing, on nodes, so each
+// level has one component and a pixel touches only the levels near its own.
+#ifndef BILATERAL_CORE_METHODS_LEVELS_HISTOGRAM_FILTER_H_
+#define BILATERAL_CORE_METHODS_LEVELS_HISTOGRAM_FILTER_H_
+
+#include <memory>
+#include <optional>
+
+#include "core/methods/levels/hole_filler.h"
+#include "core/methods/levels/plane_bins.h"
+#include "core/methods/levels/stages.h"
+
+namespace bilateral {
+
+class HistogramFilter : public PlacedFilter {
+ public:
+  // The plan is from PlanLevels(), for the lanes of spec.target.
+  HistogramFilter(const ChannelSpec& spec, LevelPlan plan);
+
+  size_t ScratchBytes(Size block) const override;
+  PerStage Work(Size block, double components) const override;
+  void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override;
+  const PlaneLook* Look() const override { return plane_bins_ ? &*plane_bins_ : nullptr; }
+
+ private:
+  struct Workspace {
+    Tile gathered;   // positions, of every pixel that the nodes gather
+    Tile served;     // of the block's own, where those differ
+    Span* splatted;  // the levels of the pixels that are splatted together
+    Span* bands;     // of those that are sliced together
+    Span* columns;   // of the bands in one row of cells
+    Span* row;       // of the columns around one row of nodes
+    Span* flat;      // with a guide: see SkipFlat()
+    NodeLevels* node_levels;
+    BinPlanes bins;
+    MovePlanes moves;
+    BinPlanes weights;  // for filling holes
+    float* temp;
+    int16_t* ramps;
+  };
+
+  Workspace Carve(Size block, Arena& arena) const;
+  bool ServesAsGathered() const;
+  // Filters the pixels of one window, and returns the least sample above it, or -1.
+  int RunWindow(const BlockInput& in, LevelScale::Window window, const Tile& so_far,
+                const Tile& out, Workspace& work, BlockLog& log) const;
+  // Masks are mostly flat, and the mean of a flat window is its value, exactly. Empties the spans
+  // of the bands that have such a window, and of the pixels that no other gathers.
+  void SkipFlat(const Tile& values, Size block, const Workspace& work) const;
+  // Leaves smoothed bins for the levels in `reached` that hold any pixel, and returns those.
+  Span SumBins(const BlockInput& in, const Tile& positions, Span filled, Span reached,
+               Workspace& work, BlockLog& log) const;
+  // Fills `columns` and `node_levels`, and returns the number of vectors of nodes.
+  int FindNodeLevels(Size block, Span smoothed, const Workspace& work) const;
+
+  LevelPlan plan_;
+  int invalid_value_;
+  PositionKernels positions_;
+  std::unique_ptr<Splat> splat_;
+  std::unique_ptr<Mixer> mixer_;
+  std::unique_ptr<Slicer> slicer_;
+  std::optional<PlaneBins> plane_bins_;
+  std::optional<HoleFiller> hole_filler_;
+};
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_METHODS_LEVELS_HISTOGRAM_FILTER_H_

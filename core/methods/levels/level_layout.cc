@@ -1,0 +1,56 @@
+#include <algorithm>
+
+#include "core/methods/levels/level_plan.h"
+
+namespace bilateral {
+
+Size LevelLayout::Lead() const {
+  if (plane_wide) return {};
+  return {(radius.width + 1) * across.side, (radius.height + 1) * down.side};
+}
+
+Size LevelLayout::Covered(Size block) const {
+  return {RoundUp(block.width + 2 * Lead().width, lanes), block.height + 2 * Lead().height};
+}
+
+// Where a row of cells has nodes at both ends that lack a cell, the two share one place.
+Size LevelLayout::Nodes(Size block) const {
+  const Size covered = Covered(block);
+  const int ends = plane_wide ? 1 : 0;
+  return {covered.width / across.side + ends, covered.height / down.side + 2 * ends - 1};
+}
+
+// The figures count the instructions of each stage's loops: once for each pass, and for each level.
+PerStage LevelLayout::Work(Size block, double levels) const {
+  const double local =
+      2 + (scale.OneWindow() ? std::min(kTypicalColumnSpan * scale.levels, levels) : levels / 4);
+  const double vectors = static_cast<double>(Covered(block).Area()) / lanes;
+  const double node_vectors = 2.0 * static_cast<double>(Nodes(block).Area()) / lanes;
+  const double planes = levels * PlanesPerPair() / 2;
+  const int rows = SplatRows();
+  const int sums = guided ? 2 : 1;
+
+  double splat = vectors * (scale.whole ? 3 : 9) + planes * node_vectors;
+  if (ExactTents()) {
+    const int per_level = (bytes ? 3 : 6) * rows + (paired ? 13 : 18);
+    splat += vectors / rows * (60 + 4 * rows + (local + 2) * per_level);
+  } else {
+    splat += vectors / rows * (45 + rows + local * sums * (2 * rows + 10));
+    splat += vectors / down.side * (20 + (local + 2) * sums * 22);
+  }
+  const double smooth =
+      planes * (40 + node_vectors * terms * (4 * (radius.width + radius.height) + 8));
+
+  const int sources = std::min(range_radius, static_cast<int>(levels) / 2 + 1);
+  const double per_move = paired ? 5.5 * sources + 14 : 4.5 * range_radius + 16;
+  const double wanted = std::min(levels, local + levels * across.side / 32);
+  const double moves =
+      2.0 / lanes * Nodes(block).width * (block.height / down.side + 1) * (30 + wanted * per_move);
+  const double bands = static_cast<double>(block.Area()) / lanes / BandRows();
+  const double slice = bands * (50 + BandRows() * (scale.whole ? 12 : 28) +
+                                local * (4 * BandRows() + 3 + 10.0 * BandRows() / down.side));
+  if (plane_wide) return {0, 0, 2 * planes * node_vectors, moves + slice};
+  return {0, splat, smooth, moves + slice};
+}
+
+}  // namespace bilateral

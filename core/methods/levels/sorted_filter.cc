@@ -1,0 +1,315 @@
+// Each node keeps a ring of the bins within reach of one level. That level rises through the
+// block's values: samples enter the rings ahead of it, and leave them behind it.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "core/cells/cell_grid.h"
+#include "core/methods/levels/hole_filler.h"
+#include "core/methods/levels/levels.h"
+#include "core/methods/levels/tent_axis.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/methods/levels/sorted_filter.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/samples/tile_scan-inl.h"
+#include "core/simd/dispatch.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace bilateral::HWY_NAMESPACE {
+namespace {
+
+class SortedFilter : public PlacedFilter {
+ public:
+  SortedFilter(const ChannelSpec& spec, TentAxis across, TentAxis down)
+      : spec_(spec),
+        across_(across),
+        down_(down),
+        spatial_(spec.spatial, {across.side, down.side}, across.Blur(), down.Blur()),
+        sums_(spec.Guided() ? 2 : 1),
+        per_weight_(spec.spatial.Mass() / spatial_.Total() / across.side / down.side) {
+    // Samples are shared twice here, which widens the kernel by 1% at the longer of these steps.
+    const double sigmas = spec.range.shape == RangeShape::kGaussian ? 1.0 / 3 : 1.0 / 6;
+    step_ = std::max(static_cast<int>(sigmas * spec.range.sigma), 1);
+    const LevelKernel kernel(spec, step_, /*whole_counts=*/true);
+    radius_ = kernel.Radius();
+    ring_ = RoundUp(2 * radius_ + 4, kFloatLanes);
+    weight_.resize(2 * ring_ + 1);
+    pull_.resize(2 * ring_ + 1);
+    for (int i = 0; i <= 2 * ring_; ++i) {
+      const int j = (i + radius_) % ring_ - radius_;
+      if (j > radius_) continue;
+      weight_[i] = kernel.weight[std::abs(j)];
+      pull_[i] = j < 0 ? -kernel.pull[-j] : kernel.pull[j];
+    }
+    const Size radius = spatial_.radius;
+    for (int y = -radius.height - 1; y <= radius.height + 1; ++y) {
+      for (int x = -radius.width - 1; x <= radius.width + 1; ++x) {
+        const bool inside = std::abs(x) <= radius.width && std::abs(y) <= radius.height;
+        taps_.push_back(inside ? static_cast<float>(spatial_.At(std::abs(x), std::abs(y))) : 0);
+      }
+    }
+    taps_.resize(taps_.size() + kFloatLanes);
+    traits_.method = Method::kLevels;
+    // Blocks need not start on a cell.
+    traits_.halo = {(radius.width + 2) * across.side, (radius.height + 2) * down.side};
+    traits_.grain = {kTileAlignment / 2, 1};
+    traits_.smallest_block = std::max(2 * kTileAlignment, traits_.halo.width);
+    traits_.description = "sorted samples on " + std::to_string(across.side) + "x" +
+                          std::to_string(down.side) + " cells";
+  }
+
+  size_t ScratchBytes(Size block) const override {
+    Arena arena;
+    Carve(block, arena);
+    return arena.Used();
+  }
+
+  PerStage Work(Size block, double /*components*/) const override {
+    const Size cells = MostCells(block);
+    const double samples = static_cast<double>(cells.Area()) * across_.side * down_.side;
+    const double nodes = 4.0 * (spatial_.radius.width + 1) * (spatial_.radius.height + 1);
+    const double vectors = 1.0 * sums_ * ring_ / kFloatLanes;
+    return {
+        0, 30 * samples + 6 * Levels(), 110 * samples,
+        static_cast<double>(block.Area()) * (100 + nodes * (12 + 1.5 * vectors) + 12 * vectors)};
+  }
+
+  void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override {
+    Sweep sweep = Carve(in.samples.size, arena);
+    const Size radius = spatial_.radius;
+    const Size size = in.samples.size;
+    sweep.lead = {(radius.width + 1) * across_.side + in.x % across_.side,
+                  (radius.height + 1) * down_.side + in.y % down_.side};
+    const Size cells = {DivideUp(sweep.lead.width + size.width, across_.side) + radius.width + 1,
+                        DivideUp(sweep.lead.height + size.height, down_.side) + radius.height + 1};
+    const Size covered = {cells.width * across_.side, cells.height * down_.side};
+    sweep.values = in.samples.Part(-sweep.lead.width, -sweep.lead.height, covered);
+    sweep.compared = spec_.Guided() ? in.guide.Part(-sweep.lead.width, -sweep.lead.height, covered)
+                                    : sweep.values;
+    sweep.row = cells.width + 1;
+    std::fill_n(sweep.rings, Size{sweep.row, cells.height + 1}.Area() * sums_ * ring_, 0.0F);
+    const Span levels = Sort(sweep);
+    log.Lap(kExpandStage);
+
+    // The rings hold the levels from `gone` up to, but not including, `entered`.
+    int gone = levels.low;
+    int entered = levels.low;
+    for (int level = levels.low; level <= levels.high; ++level) {
+      for (const Place* place = sweep.Begin(level); place != sweep.Begin(level + 1); ++place) {
+        const int x = place->x - sweep.lead.width;
+        const int y = place->y - sweep.lead.height;
+        if (x < 0 || y < 0 || x >= size.width || y >= size.height) continue;
+        for (; gone < std::min(level - radius_ - 1, entered); ++gone) Spread<false>(sweep, gone);
+        if (gone == entered) gone = entered = std::max(entered, level - radius_ - 1);
+        for (; entered <= std::min(level + radius_ + 1, levels.high); ++entered)
+          Spread<true>(sweep, entered);
+        out.Row(y)[x] = Filtered(sweep, *place, level);
+      }
+    }
+    log.components += levels.Count();
+    log.Lap(kRecombineStage);
+  }
+
+ private:
+  struct Place {
+    uint16_t x;
+    uint16_t y;
+  };
+
+  struct Sweep {
+    const Place* Begin(int level) const { return places + starts[level]; }
+
+    uint32_t* starts;  // of each level's samples, in `places`
+    Place* places;
+    float* rings;   // for each node
+    float* shares;  // of the nodes that one pixel reads
+    Tile values;
+    Tile compared;
+    Size lead;
+    int row;  // nodes in one
+  };
+
+  int Levels() const { return spec_.RangePeak() / step_ + 1; }
+
+  Size MostCells(Size block) const {
+    return {DivideUp(block.width + across_.side - 1, across_.side) + 2 * spatial_.radius.width + 2,
+            DivideUp(block.height + down_.side - 1, down_.side) + 2 * spatial_.radius.height + 2};
+  }
+
+  Sweep Carve(Size block, Arena& arena) const {
+    const Size cells = MostCells(block);
+    Sweep sweep{};
+    sweep.starts = arena.Take<uint32_t>(Levels() + 2);
+    sweep.places = arena.Take<Place>(cells.Area() * across_.side * down_.side);
+    sweep.rings = arena.Take<float>(Size{cells.width + 1, cells.height + 1}.Area() * sums_ * ring_);
+    sweep.shares = arena.Take<float>(taps_.size());
+    return sweep;
+  }
+
+  // By counting, which keeps each level's samples in the order of the rows. Returns their levels.
+  Span Sort(const Sweep& sweep) const {
+    const Span values = ValueSpan(sweep.compared);
+    const Span levels = {values.low / step_, values.high / step_};
+    const uint64_t per_step = (uint64_t{1} << 32) / step_ + 1;
+    const auto each = [&](const auto& visit) HWY_ATTR {
+      for (int y = 0; y < sweep.compared.size.height; ++y) {
+        const uint16_t* row = sweep.compared.Row(y);
+        for (int x = 0; x < sweep.compared.size.width; ++x) visit(row[x] * per_step >> 32, x, y);
+      }
+    };
+    uint32_t* starts = sweep.starts;
+    std::fill_n(starts + levels.low, levels.Count() + 2, 0);
+    each([&](size_t level, int /*x*/, int /*y*/) { ++starts[level + 2]; });
+    std::partial_sum(starts + levels.low, starts + levels.high + 3, starts + levels.low);
+    each([&](size_t level, int x, int y) {
+      sweep.places[starts[level + 1]++] = {static_cast<uint16_t>(x), static_cast<uint16_t>(y)};
+    });
+    return levels;
+  }
+
+  // Adds a level's samples to their bins, or empties those. The upper bin may still hold some of
+  // the next level, but no pixel reaches it any more.
+  template <bool kEnter>
+  void Spread(const Sweep& sweep, int level) const {
+    const int slots[2] = {level % ring_, (level + 1) % ring_};
+    const ptrdiff_t node_floats = sums_ * ring_;
+    for (const Place* place = sweep.Begin(level); place != sweep.Begin(level + 1); ++place) {
+      const int value = sweep.values.Row(place->y)[place->x];
+      if (value == spec_.invalid_value) continue;
+      const Corner corner = CornerOf(sweep, *place, level);
+#pragma GCC unroll 8
+      for (int i = 0; i < 8; ++i) {
+        float* bin =
+            corner.rings + ((i & 1) + (i >> 1 & 1) * sweep.row) * node_floats + slots[i >> 2];
+        const float share = corner.across[i & 1] * corner.down[i >> 1 & 1] * corner.level[i >> 2];
+        bin[0] = kEnter ? bin[0] + share : 0;
+        if (sums_ > 1) bin[ring_] = kEnter ? bin[ring_] + share * static_cast<float>(value) : 0;
+      }
+    }
+  }
+
+  // The first of the four nodes around a pixel, and its shares of the lower and the upper of each.
+  struct Corner {
+    float* rings;
+    float across[2];
+    float down[2];
+    float level[2];
+  };
+
+  HWY_INLINE Corner CornerOf(const Sweep& sweep, Place place, int level) const {
+    const auto split = [](int pixel, int side, int& node) {
+      node = static_cast<int>((static_cast<float>(pixel) + 0.5F) / static_cast<float>(side));
+      return (static_cast<float>(pixel - node * side) + 0.5F) / static_cast<float>(side);
+    };
+    int column = 0;
+    int row = 0;
+    const float right = split(place.x, across_.side, column);
+    const float lower = split(place.y, down_.side, row);
+    const float upper = static_cast<float>(sweep.compared.Row(place.y)[place.x] - level * step_) /
+                        static_cast<float>(step_);
+    return {sweep.rings + (ptrdiff_t{row} * sweep.row + column) * sums_ * ring_,
+            {1 - right, right},
+            {1 - lower, lower},
+            {1 - upper, upper}};
+  }
+
+  uint16_t Filtered(const Sweep& sweep, Place place, int level) const {
+    const int value = sweep.values.Row(place.y)[place.x];
+    const bool hole = value == spec_.invalid_value;
+    if (hole && !spec_.guidance.fill_holes) return value;
+    const Corner corner = CornerOf(sweep, place, level);
+    const Size radius = spatial_.radius;
+    const Size nodes = {2 * radius.width + 2, 2 * radius.height + 2};
+    const int row = nodes.width + 1;  // of the taps, and of the shares
+    for (int i = 0; i < nodes.height * row - 1; i += kFloatLanes) {
+      const auto along = [&](const float* taps) HWY_ATTR {
+        return hn::MulAdd(hn::LoadU(kF32, taps), hn::Set(kF32, corner.across[1]),
+                          hn::Mul(hn::LoadU(kF32, taps + 1), hn::Set(kF32, corner.across[0])));
+      };
+      hn::Store(hn::MulAdd(along(&taps_[i]), hn::Set(kF32, corner.down[1]),
+                           hn::Mul(along(&taps_[i + row]), hn::Set(kF32, corner.down[0]))),
+                kF32, sweep.shares + i);
+    }
+
+    const ptrdiff_t node_floats = sums_ * ring_;
+    const float* first =
+        corner.rings - (radius.height * ptrdiff_t{sweep.row} + radius.width) * node_floats;
+    const auto smoothed = [&](int slot) HWY_ATTR {
+      F32 sums[2] = {hn::Zero(kF32), hn::Zero(kF32)};
+      for (int y = 0; y < nodes.height; ++y) {
+        const float* bins = first + y * sweep.row * node_floats + slot;
+        const float* shares = sweep.shares + y * row;
+        for (int x = 0; x < nodes.width; x += 2, bins += 2 * node_floats) {
+          sums[0] = hn::MulAdd(hn::Load(kF32, bins), hn::Set(kF32, shares[x]), sums[0]);
+          sums[1] =
+              hn::MulAdd(hn::Load(kF32, bins + node_floats), hn::Set(kF32, shares[x + 1]), sums[1]);
+        }
+      }
+      return hn::Add(sums[0], sums[1]);
+    };
+    F32 total = hn::Zero(kF32);
+    F32 sum = hn::Zero(kF32);
+    for (int slot = 0, turn = ring_ - level % ring_; slot < ring_; slot += kFloatLanes) {
+      const auto between = [&](const std::vector<float>& taps) HWY_ATTR {
+        return hn::MulAdd(
+            hn::LoadU(kF32, &taps[turn + slot]), hn::Set(kF32, corner.level[0]),
+            hn::Mul(hn::LoadU(kF32, &taps[turn + slot - 1]), hn::Set(kF32, corner.level[1])));
+      };
+      const F32 bins = smoothed(slot);
+      total = hn::MulAdd(bins, between(weight_), total);
+      sum = sums_ > 1 ? hn::MulAdd(smoothed(ring_ + slot), between(weight_), sum)
+                      : hn::MulAdd(bins, between(pull_), sum);
+    }
+    const double weight = hn::GetLane(hn::SumOfLanes(kF32, total));
+    const double mean =
+        hn::GetLane(hn::SumOfLanes(kF32, sum)) / std::max(weight, 1e-20) + (sums_ > 1 ? 0 : value);
+    return FilledSample(spec_, mean, hole ? weight * per_weight_ : 1);
+  }
+
+  ChannelSpec spec_;
+  TentAxis across_;
+  TentAxis down_;
+  CellKernel spatial_;
+  int sums_;  // rings for each node: the weights, and with a guide the values
+  double per_weight_;
+  int step_;
+  int radius_;  // in levels
+  int ring_;
+  std::vector<float> weight_;  // by the distance in levels, modulo the ring, and twice over
+  std::vector<float> pull_;
+  std::vector<float> taps_;  // the whole spatial kernel, within a border of zeros
+};
+
+}  // namespace
+
+std::unique_ptr<BlockFilter> NewSortedFilter(const ChannelSpec& spec, TentAxis across,
+                                             TentAxis down) {
+  return std::make_unique<SortedFilter>(spec, across, down);
+}
+
+}  // namespace bilateral::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bilateral {
+
+HWY_EXPORT(NewSortedFilter);
+
+std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec) {
+  // A pixel reads every node in its window, so there are only three to six to the radius.
+  const SpatialKernel& kernel = spec.spatial;
+  const double cells_per_radius = spec.ByQuality(3, 4, 6);
+  const double sigmas = (kernel.shape == SpatialShape::kBox ? 1 : 3) / cells_per_radius;
+  const TentAxis across = {static_cast<int>(std::lround(sigmas * kernel.sigma_x))};
+  const TentAxis down = {static_cast<int>(std::lround(sigmas * kernel.sigma_y))};
+  if (std::min(across.side, down.side) < 2) return nullptr;
+  return BILATERAL_DISPATCH(NewSortedFilter, spec.target)(spec, across, down);
+}
+
+}  // namespace bilateral
+#endif  // HWY_ONCE

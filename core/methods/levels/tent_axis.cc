@@ -1,0 +1,108 @@
+#include "core/methods/levels/tent_axis.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "core/arithmetic.h"
+#include "core/cells/cell_grid.h"
+
+namespace bilateral {
+namespace {
+
+// The frequencies tried in each cycle per cell. An error's peak is a third of a cycle wide.
+constexpr int kFrequencies = 14;
+// With less left to smooth than this, in cells squared, errors are far past any limit.
+constexpr double kLeastVariance = 0.05;
+
+// A longer or wider kernel must leave at most this share of the leak.
+constexpr double kWorthAnotherTry = 0.97;
+
+// The response of the mean of `count` samples.
+double BoxResponse(int count, double cycles_per_sample) {
+  const double sine = std::sin(kPi * cycles_per_sample);
+  return count == 1 ? 1 : std::sin(kPi * cycles_per_sample * count) / (count * sine);
+}
+
+// Shares in `steps` equal steps are two boxes of that many samples, and one of two.
+double TentResponse(int steps, double cycles_per_step) {
+  return Square(BoxResponse(steps, cycles_per_step)) * std::cos(kPi * cycles_per_step);
+}
+double TentVariance(int steps) { return (Square(steps) - 1) / 6 + 0.25; }
+
+}  // namespace
+
+double TentAxis::Blur() const {
+  const double summing = (Square(run) - 1) / 12 + Square(run) * TentVariance(side / run);
+  return (summing + TentVariance(side)) / Square(side);
+}
+
+GaussianOnAxis::GaussianOnAxis(TentAxis axis, double sigma, double wanted_leak)
+    : axis_(axis), sigma_(sigma), variance_(WindowVariance(sigma)) {
+  const double variance = variance_ / Square(axis.side) - axis.Blur();
+  if (variance < kLeastVariance) return;
+  const std::vector<Wave> waves = Waves(/*near_run=*/false);
+  for (const int more_taps : {0, 1}) {
+    // Where few taps are left, a little more blur than is right damps more than it distorts.
+    for (const double more_variance : {0.0, 0.035, 0.07}) {
+      std::vector<double> taps = TapsOfVariance(variance + more_variance, more_taps);
+      const double total = 2 * std::accumulate(taps.begin(), taps.end(), 0.0) - taps[0];
+      for (double& tap : taps) tap /= total;
+      const double leak = Leak(taps, waves);
+      if (leak >= kWorthAnotherTry * cell_leak_) continue;
+      cell_leak_ = leak;
+      taps_ = std::move(taps);
+      if (leak <= wanted_leak) return;
+    }
+  }
+}
+
+std::vector<GaussianOnAxis::Wave> GaussianOnAxis::Waves(bool near_run) const {
+  const auto [side, run] = axis_;
+  std::vector<Wave> waves;
+  if (near_run && run == 1) return waves;
+  for (int i = 1; i <= (near_run || side == run ? kFrequencies / 2 : kFrequencies - 1); ++i) {
+    const double off = static_cast<double>(i) / kFrequencies / side;
+    const double cycles = near_run ? 1.0 / run - off : off;  // for each pixel
+    const double cosine = std::cos(2 * kPi * cycles * side);
+    const double read = TentResponse(side, cycles);
+    const double power = 1 - TentVariance(side) / Square(side) * 2 * (1 - cosine);
+    waves.push_back({cosine, BoxResponse(run, cycles) * TentResponse(side / run, cycles * run),
+                     read, std::max(power - Square(read), 0.0),
+                     std::exp(-Square(2 * kPi * cycles) * variance_ / 2)});
+  }
+  return waves;
+}
+
+// A wave comes out with the wrong amplitude, and with images of it at other frequencies.
+double GaussianOnAxis::Leak(const std::vector<double>& taps, const std::vector<Wave>& waves) {
+  double worst = 0;
+  for (const Wave& wave : waves) {
+    double on_nodes = taps[0];
+    double cosines[2] = {1, wave.cosine};
+    for (size_t i = 1; i < taps.size(); ++i) {
+      on_nodes += 2 * taps[i] * cosines[1];
+      cosines[0] = std::exchange(cosines[1], 2 * wave.cosine * cosines[1] - cosines[0]);
+    }
+    on_nodes *= wave.summed;
+    worst =
+        std::max(worst, Square(on_nodes * wave.read - wave.truth) + Square(on_nodes) * wave.images);
+  }
+  return std::sqrt(worst);
+}
+
+Interval GaussianOnAxis::OwnWeight() const {
+  const double truth = axis_.side / (std::sqrt(2 * kPi) * sigma_);
+  Interval own = {HUGE_VAL, 0};
+  for (int offset = 0; offset < axis_.side; ++offset) {
+    const double read = axis_.ReadShare(offset);
+    const double sum = axis_.SumShare(offset);
+    const double same_node = read * sum + (1 - read) * (1 - sum);
+    const double weight = (same_node * taps_[0] + (1 - same_node) * taps_[1]) / truth;
+    own = {std::min(own.low, weight), std::max(own.high, weight)};
+  }
+  return own;
+}
+
+}  // namespace bilateral
