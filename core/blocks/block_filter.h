@@ -33,8 +33,7 @@ class BlockLog {
   }
 
   PerStage seconds{};
-  int components = 0;   // planes smoothed, for the current channel
-  int local_range = 0;  // set only by the local range probe
+  int components = 0;  // planes smoothed, for the current channel
 
  private:
   bool timed_;

@@ -23,7 +23,9 @@ void FrameDriver::Look(const InputFrame& in, const InputFrame& guide, Workers& w
     report.note_bytes += planes_[p].NoteBytes();
     for (int c = 0; c < kMaxChannels; ++c) {
       const FilterChoice& chosen = planes_[p].Chosen(c);
+      const double bound = std::max(report.first.error_bound, chosen.error_bound);
       if (report.first.filter == nullptr) report.first = chosen;
+      report.first.error_bound = bound;  // it must hold for every channel
       if (report.warning == nullptr) report.warning = chosen.warning;
     }
   }

@@ -1,4 +1,4 @@
-// From column sums to cell sums.
+// From column sums to cell sums, and from nodes back to columns.
 #if defined(BILATERAL_CORE_CELLS_CELL_SUMS_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef BILATERAL_CORE_CELLS_CELL_SUMS_INL_H_
 #undef BILATERAL_CORE_CELLS_CELL_SUMS_INL_H_
@@ -35,6 +35,33 @@ HWY_INLINE void SumRuns(float* row, int run, int count, float* sums) {
     }
   }
 }
+
+// Gives each lane one of the floats at an address, from the first half of a vector of them.
+class LaneSpreader {
+ public:
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+  // Both halves load the same four, so no shuffle needs to cross between them, which is slow.
+  explicit HWY_INLINE LaneSpreader(const int32_t* indices)
+      : bytes_(hn::Add(hn::Mul(hn::LoadU(kI32, indices), hn::Set(kI32, 0x04040404)),
+                       hn::Set(kI32, 0x03020100))) {}
+  HWY_INLINE F32 operator()(const float* floats) const {
+    return hn::BitCast(
+        kF32, hn::TableLookupBytes(hn::BitCast(kI32, hn::LoadDup128(kF32, floats)), bytes_));
+  }
+
+ private:
+  I32 bytes_;
+#else
+  explicit HWY_INLINE LaneSpreader(const int32_t* indices)
+      : indices_(hn::SetTableIndices(kF32, indices)) {}
+  HWY_INLINE F32 operator()(const float* floats) const {
+    return hn::TableLookupLanes(hn::LoadU(kF32, floats), indices_);
+  }
+
+ private:
+  decltype(hn::SetTableIndices(kF32, static_cast<const int32_t*>(nullptr))) indices_;
+#endif
+};
 
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

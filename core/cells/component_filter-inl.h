@@ -7,7 +7,8 @@
 //   void Mix(Span units, const Components& planes, size_t count) const;
 //   void Recombine(Span units, const R& value, const Smoothed<R>&, R& pull, R& weight) const;
 // R is any Rows.
-// A pixel becomes value + pull / weight. A unit that is out of a pixel's range must add exactly 0,
+// A pixel becomes value + lattice.counts_per_pull * pull / weight.
+// A unit that is out of a pixel's range must add exactly 0,
 // and units must be added one by one, so that skipping some changes nothing.
 #if defined(BILATERAL_CORE_CELLS_COMPONENT_FILTER_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef BILATERAL_CORE_CELLS_COMPONENT_FILTER_INL_H_
@@ -21,9 +22,11 @@
 #include <memory>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "core/blocks/block_filter.h"
 #include "core/cells/cell_sums-inl.h"
+#include "core/cells/component_table.h"
 #include "core/cells/lattice.h"
 #include "core/cells/smoother.h"
 #include "core/samples/tile_scan-inl.h"
@@ -43,6 +46,29 @@ struct Components {
   HWY_INLINE void Add(int component, const R& values) const {
     hn::Store(hn::Add(hn::Load(kF32, (*this)[component]), values.Sum()), kF32, (*this)[component]);
   }
+  template <typename R>
+  HWY_INLINE void Add(int component, const R& values, F32 factor) const {
+    float* sum = (*this)[component];
+    hn::Store(hn::MulAdd(values.Sum(), factor, hn::Load(kF32, sum)), kF32, sum);
+  }
+};
+
+// Samples from -1 to 1, which is what a Smoother takes.
+class Centred {
+ public:
+  explicit Centred(int peak)
+      : middle_(static_cast<float>(peak) / 2), per_count_(2 / static_cast<float>(peak)) {}
+
+  template <typename R>
+  HWY_INLINE R operator()(const R& value) const {
+    return MulAdd(value, hn::Set(kF32, per_count_), Floats(-1));
+  }
+  // How many counts 1 stands for.
+  double Counts() const { return middle_; }
+
+ private:
+  float middle_;
+  float per_count_;
 };
 
 // The smoothed components at some rows of pixels.
@@ -65,7 +91,7 @@ struct NoMixing {
 template <typename Expansion>
 class ComponentFilter : public BlockFilter {
  public:
-  ComponentFilter(Method method, const ChannelSpec& spec, std::unique_ptr<Smoother> smoother,
+  ComponentFilter(Method method, const ChannelSpec& spec, std::shared_ptr<const Smoother> smoother,
                   Expansion expansion)
       : smoother_(std::move(smoother)),
         grid_(smoother_->Grid()),
@@ -80,6 +106,10 @@ class ComponentFilter : public BlockFilter {
     for (int y = 0; y < grid_.cell.height; ++y) {
       down_.push_back(static_cast<float>(NodeFraction(y, grid_.cell.height)));
     }
+    const int columns = Column(expansion_.lattice.units) + expansion_.lattice.Expanded(0);
+    if (TablePays(peak_ + 1, columns, grid_.cell, spec.target)) {
+      table_ = MakeComponentTable(Tabulate(columns), columns, grid_.cell, spec.target);
+    }
   }
 
   size_t ScratchBytes(Size block) const override {
@@ -89,14 +119,8 @@ class ComponentFilter : public BlockFilter {
   }
 
   PerStage Work(Size block, double components) const override {
-    const Size cells = grid_.Cells(block);
-    const int vectors = DivideUp(cells.width * grid_.cell.width, kFloatLanes);
-    const double per_column = expansion_.lattice.cost;
-    const double expand = cells.height * (vectors * (6 + per_column * grid_.cell.height) + 12);
-    const double recombine =
-        static_cast<double>(block.Area()) / kFloatLanes * (per_column + 8.0 / grid_.cell.height);
-    return {0, components * expand, components * smoother_->Work(cells),
-            (components + 2) * recombine};
+    return ComponentWork(expansion_.lattice, grid_, block, components, kFloatLanes,
+                         table_ != nullptr, smoother_->Work(grid_.Cells(block)));
   }
 
   void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
@@ -109,20 +133,30 @@ class ComponentFilter : public BlockFilter {
       const Span filled = lattice.Gathering(ValueSpan(grid_.Covered(in)));
       needed = {std::max(needed.low, filled.low), std::min(needed.high, filled.high)};
     }
-    std::fill_n(work.pull, in.size.Area(), 0.0F);
-    std::fill_n(work.weight, in.size.Area(), 0.0F);
+    // A single pass finishes its pixels at once.
+    const bool single = needed.Count() <= lattice.batch;
+    if (!single) {
+      std::fill_n(work.pull, in.size.Area(), 0.0F);
+      std::fill_n(work.weight, in.size.Area(), 0.0F);
+    }
 
     for (int next = needed.low; next <= needed.high;) {
       const Span units = {next, std::min(next + lattice.batch - 1, needed.high)};
-      WithRowsAtOnce([&](auto rows) HWY_ATTR { Expand<decltype(rows)::value>(in, units, work); });
+      if (table_) {
+        table_->Sum(grid_.Covered(in), Column(units.low), lattice.Expanded(units.Count()),
+                    work.planes.first, work.planes.stride, work.rows.first);
+      } else {
+        WithRowsAtOnce([&](auto rows) HWY_ATTR { Expand<decltype(rows)::value>(in, units, work); });
+      }
       expansion_.Mix(units, work.planes, cells.Area());
       log.Lap(kExpandStage);
       const int count = units.Count() * lattice.components_per_unit;
       for (int i = 0; i < count; ++i) smoother_->Run(work.planes[i], cells, work.temp);
       log.components += count;
       log.Lap(kSmoothStage);
-      WithRowsAtOnce([&](auto rows)
-                         HWY_ATTR { Recombine<decltype(rows)::value>(in, units, work); });
+      WithRowsAtOnce([&](auto rows) HWY_ATTR {
+        Recombine<decltype(rows)::value>(in, units, work, single ? &out : nullptr);
+      });
       next = units.high + 1;
       // Skips units that no pixel needs, as between the objects of a depth map.
       const int lowest = lattice.ValuesWithin(lattice.serve, {next, next}).low;
@@ -132,7 +166,7 @@ class ComponentFilter : public BlockFilter {
       }
       log.Lap(kRecombineStage);
     }
-    Divide(in, work, out);
+    if (!single) Divide(in, work, out);
     log.Lap(kRecombineStage);
   }
 
@@ -145,27 +179,29 @@ class ComponentFilter : public BlockFilter {
     Components planes;  // cells
     float* temp;
     float* column;  // what a Smoothed reads
-    float* pull;
+    float* pull;    // these two only if there can be several passes
     float* weight;
   };
 
   Workspace Carve(Size block, Arena& arena) const {
     const Size cells = grid_.Cells(block);
-    const size_t count = expansion_.lattice.Expanded(expansion_.lattice.batch);
+    const Lattice& lattice = expansion_.lattice;
+    const size_t count = RoundUp(lattice.Expanded(lattice.batch), ComponentTable::kGroup);
+    const size_t summed = lattice.units > lattice.batch ? block.Area() : 0;
     const size_t row = kStrip + kFloatLanes;
     const size_t plane = PaddedPlane(cells.Area());
     return {{arena.Take<float>(count * row), row},
             {arena.Take<float>(count * plane), plane},
             arena.Take<float>(smoother_->TempFloats(cells)),
             arena.Take<float>(count * 2 * kFloatLanes),
-            arena.Take<float>(block.Area()),
-            arena.Take<float>(block.Area())};
+            arena.Take<float>(summed),
+            arena.Take<float>(summed)};
   }
 
-  // Calls use() with the number of rows to take together, as a constant.
+  // Calls use() with the number of rows to take together, as a constant. Three would no longer fit
+  // in 16 registers.
   template <typename Use>
   HWY_INLINE void WithRowsAtOnce(const Use& use) const {
-    if (grid_.cell.height % 3 == 0) return use(std::integral_constant<int, 3>());
     if (grid_.cell.height % 2 == 0) return use(std::integral_constant<int, 2>());
     use(std::integral_constant<int, 1>());
   }
@@ -182,15 +218,47 @@ class ComponentFilter : public BlockFilter {
     return !hn::AllFalse(kF32, hn::Le(outside.Min(), hn::Zero(kF32)));
   }
 
+  HWY_INLINE auto Validity() const {
+    return [invalid = Floats(invalid_value_)](F32 value)
+               HWY_ATTR { return hn::IfThenZeroElse(hn::Eq(value, invalid), Floats(1)); };
+  }
+
+  // Where a unit starts in the table. Units that are summed one at a time start on a vector.
+  int Column(int unit) const {
+    const Lattice& lattice = expansion_.lattice;
+    return unit * RoundUp(lattice.components_per_unit, lattice.batch == 1 ? kFloatLanes : 1);
+  }
+
+  // The components of every value, row by row.
+  std::vector<float> Tabulate(int columns) const {
+    const Lattice& lattice = expansion_.lattice;
+    std::vector<float> rows(static_cast<size_t>(peak_ + 1) * columns);
+    Buffer memory;
+    memory.Resize(sizeof(F32) * lattice.Expanded(lattice.batch));
+    const Components sums = {reinterpret_cast<float*>(memory.Data()), kFloatLanes};
+    for (int first = 0; first < lattice.units; first += lattice.batch) {
+      const Span units = {first, std::min(first + lattice.batch, lattice.units) - 1};
+      const int count = lattice.Expanded(units.Count());
+      for (int value = 0; value <= peak_; value += kFloatLanes) {
+        std::fill_n(sums.first, count * kFloatLanes, 0.0F);
+        const auto values = Rows<1>::All(hn::Iota(kF32, static_cast<float>(value)));
+        expansion_.Expand(units, values, values.Map(Validity()), sums);
+        for (int lane = 0; lane < kFloatLanes; ++lane) {
+          float* row = &rows[static_cast<size_t>(value + lane) * columns + Column(first)];
+          for (int i = 0; i < count; ++i) row[i] = sums[i][lane];
+        }
+      }
+    }
+    return rows;
+  }
+
   template <int kRows>
   void Expand(const Tile& in, Span units, const Workspace work) const {
     const Lattice& lattice = expansion_.lattice;
     const Span gathered = lattice.ValuesWithin(lattice.gather, units);
     const F32 low = Floats(gathered.low);
     const F32 high = Floats(gathered.high);
-    const auto validity = [invalid = Floats(invalid_value_)](F32 value) HWY_ATTR {
-      return hn::IfThenZeroElse(hn::Eq(value, invalid), Floats(1));
-    };
+    const auto validity = Validity();
     const Tile pixels = grid_.Covered(in);
     const Size cell = grid_.cell;
     const int count = lattice.Expanded(units.Count());
@@ -217,36 +285,41 @@ class ComponentFilter : public BlockFilter {
   }
 
   // Interpolates two rows of nodes at pixels x and on, for every component.
-  HWY_INLINE void Interpolate(const Workspace& work, int count, ptrdiff_t row_start, int row_stride,
-                              int x) const {
-    const auto lanes = hn::SetTableIndices(kF32, node_of_lane_.data());
+  HWY_INLINE void Interpolate(const Workspace& work, const LaneSpreader& spread, int count,
+                              ptrdiff_t row_start, int row_stride, int x) const {
     const F32 fraction = hn::LoadU(kF32, &across_[x & (across_.size() - 1)]);
-    const bool across = grid_.cell.width > 1;
-    const bool down = grid_.cell.height > 1;
-    const auto along_row = [&](const float* nodes) HWY_ATTR {
-      if (!across) return hn::LoadU(kF32, nodes);
-      const F32 left = hn::TableLookupLanes(hn::LoadU(kF32, nodes), lanes);
-      const F32 right = hn::TableLookupLanes(hn::LoadU(kF32, nodes + 1), lanes);
-      return hn::MulAdd(hn::Sub(right, left), fraction, left);
-    };
     const float* nodes =
         work.planes.first + row_start + (x >> hwy::Num0BitsBelowLS1Bit_Nonzero32(grid_.cell.width));
-    float* column = work.column;
-    for (int i = 0; i < count; ++i, nodes += work.planes.stride, column += 2 * kFloatLanes) {
-      const F32 top = along_row(nodes);
-      hn::Store(top, kF32, column);
-      hn::Store(down ? hn::Sub(along_row(nodes + row_stride), top) : hn::Zero(kF32), kF32,
-                column + kFloatLanes);
+    const auto interpolate = [&](const auto& along_row) HWY_ATTR {
+      const ptrdiff_t below = grid_.cell.height > 1 ? row_stride : 0;
+      const size_t stride = work.planes.stride;
+      float* column = work.column;
+      for (int i = 0; i < count; ++i, nodes += stride, column += 2 * kFloatLanes) {
+        const F32 top = along_row(nodes);
+        const F32 bottom = along_row(nodes + below);
+        hn::Store(top, kF32, column);
+        hn::Store(hn::Sub(bottom, top), kF32, column + kFloatLanes);
+      }
+    };
+    if (grid_.cell.width == 1) {
+      return interpolate([](const float* row) HWY_ATTR { return hn::LoadU(kF32, row); });
     }
+    interpolate([&](const float* row) HWY_ATTR {
+      const F32 left = spread(row);
+      return hn::MulAdd(hn::Sub(spread(row + 1), left), fraction, left);
+    });
   }
 
+  // Writes the pixels to `out` if there is one, and otherwise adds to their sums.
   template <int kRows>
-  void Recombine(const Tile in, Span units, const Workspace work) const {
+  void Recombine(const Tile in, Span units, const Workspace work, const Tile* out) const {
     using R = Rows<kRows>;
     const Lattice& lattice = expansion_.lattice;
     const Span served = lattice.ValuesWithin(lattice.serve, units);
     const F32 low = Floats(served.low);
     const F32 high = Floats(served.high);
+    const bool all_served = out != nullptr || lattice.step == 0;
+    const LaneSpreader spread(node_of_lane_.data());
     const int count = units.Count() * lattice.components_per_unit;
     const int cells_across = grid_.Cells(in.size).width;
     const int rows = grid_.cell.height;
@@ -257,17 +330,27 @@ class ComponentFilter : public BlockFilter {
         bool interpolated = false;
         for (int y = 0; y < rows; y += kRows) {
           const R value = LoadRows<R>(in.Row(top + y) + x, in.stride);
-          if (!AnyWithin(value, low, high)) continue;
-          if (!interpolated) Interpolate(work, count, row_start, cells_across, x);
+          if (!all_served && !AnyWithin(value, low, high)) continue;
+          if (!interpolated) Interpolate(work, spread, count, row_start, cells_across, x);
           interpolated = true;
-          float* pulls = work.pull + (top + y) * width + x;
-          float* weights = work.weight + (top + y) * width + x;
-          R pull = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, pulls + i * width); });
-          R weight = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, weights + i * width); });
+          const ptrdiff_t at = out == nullptr ? (top + y) * width + x : 0;
+          float* pulls = work.pull + at;
+          float* weights = work.weight + at;
+          R pull;
+          R weight;
+          if (out == nullptr) {
+            pull = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, pulls + i * width); });
+            weight = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, weights + i * width); });
+          }
           const R fractions = R::Of([&](int i) HWY_ATTR { return hn::Set(kF32, down_[y + i]); });
           expansion_.Recombine(units, value, Smoothed<R>{work.column, fractions}, pull, weight);
-#pragma GCC unroll 4
+#pragma GCC unroll 2
           for (int i = 0; i < kRows; ++i) {
+            if (out != nullptr) {
+              Finish(in.Row(top + y + i) + x, pull.vectors[i], weight.vectors[i],
+                     out->Row(top + y + i) + x);
+              continue;
+            }
             hn::Store(pull.vectors[i], kF32, pulls + i * width);
             hn::Store(weight.vectors[i], kF32, weights + i * width);
           }
@@ -276,25 +359,33 @@ class ComponentFilter : public BlockFilter {
     }
   }
 
-  void Divide(const Tile& in, const Workspace& work, const Tile& out) const {
-    const F32 least_weight = Floats(1e-20);
-    const F32 peak = Floats(peak_);
+  // A hole among holes has no weight, and stays.
+  HWY_INLINE void Finish(const uint16_t* in, F32 pull, F32 weight, uint16_t* out) const {
+    constexpr double kLeastWeight = 1e-20;
+    const F32 move =
+        hn::IfThenElseZero(hn::Gt(weight, Floats(kLeastWeight)), hn::Div(pull, weight));
+    const F32 moved = hn::MulAdd(move, hn::Set(kF32, counts_per_pull_), LoadAsFloats(in));
+    StoreRounded(hn::Min(moved, hn::Set(kF32, highest_)), out);
+  }
+
+  void Divide(const Tile in, const Workspace work, const Tile out) const {
     for (int y = 0; y < in.size.height; ++y) {
       for (int x = 0; x < in.size.width; x += kFloatLanes) {
         const size_t at = static_cast<size_t>(y) * in.size.width + x;
-        const F32 weight = hn::Load(kF32, work.weight + at);
-        const F32 shift = hn::IfThenElseZero(hn::Gt(weight, least_weight),
-                                             hn::Div(hn::Load(kF32, work.pull + at), weight));
-        StoreRounded(hn::Min(hn::Add(LoadAsFloats(in.Row(y) + x), shift), peak), out.Row(y) + x);
+        Finish(in.Row(y) + x, hn::Load(kF32, work.pull + at), hn::Load(kF32, work.weight + at),
+               out.Row(y) + x);
       }
     }
   }
 
-  std::unique_ptr<Smoother> smoother_;
+  std::shared_ptr<const Smoother> smoother_;
   CellGrid grid_;
   Expansion expansion_;
+  std::unique_ptr<ComponentTable> table_;  // null where it does not pay
   int peak_;
   int invalid_value_;
+  float highest_ = static_cast<float>(peak_);
+  float counts_per_pull_ = static_cast<float>(expansion_.lattice.counts_per_pull);
   std::vector<float> across_;  // NodeFraction() of each pixel in a cell, or in a vector
   std::vector<float> down_;
   std::vector<int32_t> node_of_lane_;
@@ -302,7 +393,7 @@ class ComponentFilter : public BlockFilter {
 
 template <typename Expansion>
 std::unique_ptr<BlockFilter> MakeComponentFilter(Method method, const ChannelSpec& spec,
-                                                 std::unique_ptr<Smoother> smoother,
+                                                 std::shared_ptr<const Smoother> smoother,
                                                  Expansion expansion) {
   return std::make_unique<ComponentFilter<Expansion>>(method, spec, std::move(smoother),
                                                       std::move(expansion));

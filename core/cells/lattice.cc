@@ -47,4 +47,37 @@ FilterTraits ComponentTraits(Method method, const CellGrid& grid, const Lattice&
   return traits;
 }
 
+PerStage ComponentWork(const Lattice& lattice, const CellGrid& grid, Size block, double components,
+                       int lanes, bool from_table, double smoothing) {
+  // Vector instructions, as counted in component_filter-inl.h and component_table.cc.
+  constexpr double kToSkipOrStart = 8;  // a vector of pixels, in each pass
+  constexpr double kToSumColumns = 8;   // a vector of one component, in each row of cells
+  constexpr double kToInterpolate = 14;
+  constexpr double kToTurnACell = 1.5;  // for each component
+  constexpr double kToDivide = 16;
+  constexpr int kRowsAtOnce = 2;
+  const double units = components / lattice.components_per_unit;
+  const double passes = std::max(units / lattice.batch, 1.0);
+  // The share of passes that some pixel of a vector is near, if they are as varied as can be.
+  const auto busy = [&](double reach) {
+    if (lattice.step == 0) return 1.0;
+    const double pixels = lanes * std::min(grid.cell.height, kRowsAtOnce);
+    return std::min(pixels * (lattice.batch + 2 * reach / lattice.step - 1) / std::max(units, 1.0),
+                    1.0);
+  };
+  const auto cells = static_cast<double>(grid.Cells(block).Area());
+  const double covered = cells * static_cast<double>(grid.cell.Area()) / lanes;
+  const double expanded = components + passes * lattice.Expanded(0);
+  const double expand =
+      from_table
+          ? expanded * (2 * covered + kToTurnACell * cells) + passes * 2 * covered * lanes
+          : covered * (passes * kToSkipOrStart + expanded * (kToSumColumns / grid.cell.height +
+                                                             busy(lattice.gather) * lattice.cost));
+  const double recombine =
+      static_cast<double>(block.Area()) / lanes *
+      (passes * kToSkipOrStart + kToDivide +
+       components * busy(lattice.serve) * (lattice.cost + kToInterpolate / grid.cell.height));
+  return {0, expand, components * smoothing, recombine};
+}
+
 }  // namespace bilateral

@@ -17,6 +17,7 @@ struct Lattice {
   double step = 0;    // in counts; 0: every pixel needs every unit
   double serve = 0;   // a pixel reads the units that are nearer than this
   double gather = 0;  // a pixel adds to the units that are nearer than this
+  double counts_per_pull = 1;
   int components_per_unit = 2;
   int batch = 1;         // units handled in one pass over the block
   int margin_units = 0;  // expanded on each side of a batch, for mixing
@@ -37,6 +38,10 @@ inline double ExactInFloats(double step) { return std::ceil(step * 32) / 32; }
 Lattice EvenLattice(double step, int peak, const CellGrid& grid);
 
 FilterTraits ComponentTraits(Method method, const CellGrid& grid, const Lattice& lattice);
+
+// BlockFilter::Work() of a method, for vectors of `lanes` floats. `smoothing` is one component's.
+PerStage ComponentWork(const Lattice& lattice, const CellGrid& grid, Size block, double components,
+                       int lanes, bool from_table, double smoothing);
 
 }  // namespace bilateral
 

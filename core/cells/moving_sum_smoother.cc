@@ -16,15 +16,18 @@ HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 namespace {
 
-// One pass along one axis: multiplies the sum over `box` by `gain`. No input exceeds `largest`.
+// One pass along one axis: multiplies the sum over `box` by `factor`. No input exceeds `largest`.
 struct Pass {
-  Pass(FractionalBox box, double largest, double gain)
+  Pass(FractionalBox box, double largest, double factor)
       : reach(box.Reach()),
         skip(box.Reach() - box.radius),
         length(2 * box.radius + 1),
         to_integer(kLargestRunningSum / (largest * length)),
+        gain(factor),
         inner_weight(gain / to_integer),
         outer_weight(gain * box.fraction) {}
+
+  bool IsShort() const { return length <= 3; }
 
   HWY_INLINE F32 Weigh(I32 sum, const float* first, const float* last) const {
     const F32 inner = hn::Mul(hn::ConvertTo(kF32, sum), Floats(inner_weight));
@@ -37,6 +40,7 @@ struct Pass {
   int skip;  // fractional samples before the whole ones
   int length;
   double to_integer;
+  double gain;
   double inner_weight;
   double outer_weight;
 };
@@ -78,6 +82,26 @@ void SumAcross(const Pass pass, const float* in, ptrdiff_t count, int32_t* prefi
   }
 }
 
+// Up to three whole samples are cheaper to add up afresh than by the recurrence. `step` leads to
+// the next sample along the axis, and rows are taken as one long row.
+template <int kLength>
+void SumShort(const Pass pass, const float* in, ptrdiff_t step, ptrdiff_t count, float* out) {
+  const F32 inner_weight = Floats(pass.gain);
+  const F32 outer_weight = Floats(pass.outer_weight);
+  const float* whole = in + pass.skip * step;
+  const float* last = in + 2 * pass.reach * step;
+#pragma GCC unroll 2
+  for (ptrdiff_t i = 0; i < count; i += kFloatLanes) {
+    F32 inner = hn::LoadU(kF32, whole + i);
+#pragma GCC unroll 2
+    for (int k = 1; k < kLength; ++k) inner = hn::Add(inner, hn::LoadU(kF32, whole + i + k * step));
+    const F32 outer = hn::Add(hn::LoadU(kF32, in + i), hn::LoadU(kF32, last + i));
+    hn::Store(hn::MulAdd(outer, outer_weight, hn::Mul(inner, inner_weight)), kF32, out + i);
+  }
+}
+
+auto ShortSummerFor(const Pass& pass) { return pass.length == 1 ? SumShort<1> : SumShort<3>; }
+
 class MovingSumSmoother : public Smoother {
  public:
   MovingSumSmoother(FractionalBox across, FractionalBox down, int passes, Size cell) {
@@ -97,9 +121,16 @@ class MovingSumSmoother : public Smoother {
   double Work(Size cells) const override {
     const int rows = cells.height - 2 * grid_.radius.height;
     const int vectors = DivideUp(cells.width, kFloatLanes);
-    const double down = (cells.height - rows) * (6.0 * vectors + 4) + rows * (16.0 * vectors + 8);
-    const double across = 26.0 * rows * cells.width / kFloatLanes;
-    return static_cast<double>(down_.size()) * (150 + down + across);
+    // Vector instructions, as counted in the loops above.
+    constexpr double kToStart = 60;
+    constexpr double kShort = 8;
+    constexpr double kToLeadIn = 6;
+    constexpr double kDown = 16;
+    constexpr double kAcross = 26;
+    const double down =
+        down_[0].IsShort() ? kShort * rows : kToLeadIn * (cells.height - rows) + kDown * rows;
+    const double across = (across_[0].IsShort() ? kShort : kAcross) * rows;
+    return static_cast<double>(down_.size()) * (kToStart + vectors * (down + across));
   }
 
   void Run(float* plane, Size cells, float* temp) const override {
@@ -107,9 +138,17 @@ class MovingSumSmoother : public Smoother {
     Size left = cells;
     for (size_t i = 0; i < down_.size(); ++i) {
       left.height -= 2 * down_[i].reach;
-      SumDown(down_[i], plane, cells.width, left, integers, temp);
-      SumAcross(across_[i], temp, ptrdiff_t{cells.width} * left.height, integers, plane);
-      left.width -= 2 * across_[i].reach;
+      const ptrdiff_t count = ptrdiff_t{cells.width} * left.height;
+      if (down_[i].IsShort()) {
+        ShortSummerFor(down_[i])(down_[i], plane, cells.width, count, temp);
+      } else {
+        SumDown(down_[i], plane, cells.width, left, integers, temp);
+      }
+      if (across_[i].IsShort()) {
+        ShortSummerFor(across_[i])(across_[i], temp, 1, count - 2 * across_[i].reach, plane);
+      } else {
+        SumAcross(across_[i], temp, count, integers, plane);
+      }
     }
   }
 

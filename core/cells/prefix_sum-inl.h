@@ -24,13 +24,18 @@ class PrefixSum {
   HWY_INLINE PrefixSum() : carry_(hn::Zero(kI32)) {}
 
   HWY_INLINE I32 Next(I32 values) {
-    const I32 lane = hn::Iota(kI32, 0);
-#pragma GCC unroll 4
-    for (int distance = 1; distance < kFloatLanes; distance *= 2) {
-      const I32 source = hn::Sub(lane, hn::Set(kI32, distance));
+#if HWY_TARGET != HWY_SCALAR
+    // Within each 128-bit block first, where shifts are cheap.
+    values = hn::Add(values, hn::ShiftLeftLanes<1>(kI32, values));
+    values = hn::Add(values, hn::ShiftLeftLanes<2>(kI32, values));
+    const I32 end_of_block = hn::Or(hn::Iota(kI32, 0), hn::Set(kI32, 3));
+#pragma GCC unroll 2
+    for (int distance = 4; distance < kFloatLanes; distance *= 2) {
+      const I32 source = hn::Sub(end_of_block, hn::Set(kI32, distance));
       const I32 moved = Permuted(values, hn::Max(source, hn::Zero(kI32)));
       values = hn::Add(values, hn::IfThenZeroElse(hn::Lt(source, hn::Zero(kI32)), moved));
     }
+#endif
     const I32 sums = hn::Add(values, carry_);
     carry_ = hn::Add(carry_, Permuted(values, hn::Set(kI32, kFloatLanes - 1)));
     return sums;

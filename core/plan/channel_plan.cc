@@ -1,6 +1,9 @@
 #include "core/plan/channel_plan.h"
 
+#include "core/cells/time_limit.h"
 #include "core/methods/chebyshev/chebyshev.h"
+#include "core/methods/fourier/error_bound.h"
+#include "core/methods/fourier/fourier.h"
 #include "core/methods/moving_sum/moving_sum.h"
 #include "core/methods/multibox/multibox.h"
 #include "core/plan/fastest.h"
@@ -28,44 +31,49 @@ const char* UnmetNeed(const ChannelSpec& spec, const Settings& settings) {
   return nullptr;
 }
 
-std::string HandOver(Method method, const char* need) {
-  return std::string("method=") + MethodName(method) + " needs " + need + "; using method=auto";
-}
-
 }  // namespace
 
-ChannelPlan::ChannelPlan(const ChannelSpec& spec, const Settings& settings) {
-  Method method = settings.method;
-  if (const char* need = UnmetNeed(spec, settings)) {
-    warning_ = HandOver(method, need);
-    method = Method::kAuto;
-  }
-  switch (method) {
+ChannelPlan::ChannelPlan(const ChannelSpec& spec, const Settings& settings)
+    : spec_(spec), method_(settings.method), start_(StartWith(settings)) {}
+
+FilterChoice ChannelPlan::StartWith(const Settings& settings) {
+  if (const char* need = UnmetNeed(spec_, settings)) return HandOverFor(need);
+  const auto hand_over = [this](const char* need) {
+    return [this, need] { return HandOverFor(need); };
+  };
+  switch (method_) {
     case Method::kFourier:
-      fourier_.emplace(spec, settings.tolerance);
-      warning_ = HandOver(method, "a larger range sigma or tolerance for this picture's contrast");
-      filter_ = FastestFilter(spec, Method::kAuto);
-      break;
+      look_ = MakeFourierLook(spec_, settings.tolerance,
+                              hand_over("a larger range sigma or tolerance, or a smaller spatial "
+                                        "sigma, for this picture's contrast"));
+      return {nullptr, look_.get()};
     case Method::kChebyshev:
-      filter_ = MakeChebyshevFilter(spec, FitGaussPolynomial(spec, settings.degree));
+      filter_ = MakeChebyshevFilter(spec_, FitGaussPolynomial(spec_, settings.degree));
       break;
     case Method::kMultibox:
-      filter_ = MakeMultiboxFilter(spec, settings.bins, settings.boxes);
+      filter_ = MakeMultiboxFilter(spec_, settings.bins, settings.boxes);
       break;
     case Method::kMovingSum:
-      filter_ = MakeMovingSumFilter(spec);
+      filter_ = MakeMovingSumFilter(spec_);
       break;
     default:
-      filter_ = FastestFilter(spec, method);
+      filter_ = FastestFilter(spec_, method_);
+      return {filter_.get(), filter_->Look()};
   }
+  if (IsFastEnough(*filter_, spec_.Peak(), spec_.target)) return {filter_.get()};
+  look_ = MakeSpanLook(*filter_, hand_over("a larger range sigma for this picture's contrast"),
+                       spec_.target);
+  return {nullptr, look_.get()};
 }
 
-ChannelPlan::Choice ChannelPlan::Choose(int local_range) {
-  if (fourier_) {
-    const FourierFilters::Fitted& fitted = fourier_->For(local_range);
-    if (fitted.filter) return {fitted.filter.get(), nullptr, fitted.terms, fitted.error_bound};
+FilterChoice ChannelPlan::HandOverFor(const char* need) {
+  if (!substitute_) {
+    substitute_ = FastestFilter(spec_, Method::kAuto);
+    warning_ =
+        std::string("method=") + MethodName(method_) + " needs " + need + "; using method=auto";
   }
-  return {filter_.get(), warning_.empty() ? nullptr : warning_.c_str()};
+  return {substitute_.get(), substitute_->Look(), warning_.c_str(), 0,
+          method_ == Method::kFourier ? kNoErrorBound : 0};
 }
 
 }  // namespace bilateral

@@ -3,35 +3,34 @@
 #define BILATERAL_CORE_PLAN_CHANNEL_PLAN_H_
 
 #include <memory>
-#include <optional>
 #include <string>
 
-#include "core/blocks/block_filter.h"
+#include "core/blocks/plane_look.h"
 #include "core/kernels.h"
-#include "core/methods/fourier/fourier.h"
 
 namespace bilateral {
 
 class ChannelPlan {
  public:
-  struct Choice {
-    const BlockFilter* filter = nullptr;
-    const char* warning = nullptr;  // lives as long as the plan
-    int terms = 0;
-    double error_bound = 0;
-  };
-
   ChannelPlan(const ChannelSpec& spec, const Settings& settings);
+  ChannelPlan(const ChannelPlan&) = delete;
+  ChannelPlan& operator=(const ChannelPlan&) = delete;
 
-  // If not null, must run over the plane before each Choose(), and gives its `local_range`.
-  const BlockFilter* Probe() const { return fourier_ ? &fourier_->Probe() : nullptr; }
-
-  Choice Choose(int local_range);
+  // Valid for as long as the plan lives.
+  const FilterChoice& Start() const { return start_; }
 
  private:
-  std::string warning_;
+  FilterChoice StartWith(const Settings& settings);
+  // Makes auto's filter when it is first needed.
+  FilterChoice HandOverFor(const char* need);
+
+  ChannelSpec spec_;
+  Method method_;
   std::unique_ptr<BlockFilter> filter_;
-  std::optional<FourierFilters> fourier_;  // filter_ is then the stand-in
+  std::unique_ptr<PlaneLook> look_;
+  std::unique_ptr<BlockFilter> substitute_;
+  std::string warning_;
+  FilterChoice start_;
 };
 
 }  // namespace bilateral

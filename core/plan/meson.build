@@ -2,5 +2,4 @@ core_sources += files(
   'channel_plan.cc',
   'fastest.cc',
   'plan.cc',
-  'probe_look.cc',
 )

@@ -97,10 +97,10 @@ Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& la
       }
       if (MovesNothing(spec)) continue;
       if (channels_.empty() || !SameSigmas(spec, last_spec)) {
-        looks_.emplace_back(channels_.emplace_back(spec, settings));
+        channels_.emplace_back(spec, settings);
         last_spec = spec;
       }
-      choices_[p][c] = looks_.back().Start();
+      choices_[p][c] = channels_.back().Start();
     }
   }
 }

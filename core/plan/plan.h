@@ -7,7 +7,6 @@
 #include "core/blocks/plane_filters.h"
 #include "core/frame.h"
 #include "core/plan/channel_plan.h"
-#include "core/plan/probe_look.h"
 #include "core/plan/sigmas.h"
 
 namespace bilateral {
@@ -30,7 +29,6 @@ class Plan {
  private:
   // Channels with the same sigmas share one.
   std::list<ChannelPlan> channels_;
-  std::list<ProbeLook> looks_;
   PerPlane<PerChannel<FilterChoice>> choices_;
   const char* warning_ = nullptr;
 };

@@ -93,6 +93,13 @@ HWY_INLINE Rows<kCount> MulAdd(const Rows<kCount>& a, const B& b, const C& c) {
       [&](int y) HWY_ATTR { return hn::MulAdd(RowOf(a, y), RowOf(b, y), RowOf(c, y)); });
 }
 
+// a * b - c
+template <int kCount, typename B, typename C>
+HWY_INLINE Rows<kCount> MulSub(const Rows<kCount>& a, const B& b, const C& c) {
+  return Rows<kCount>::Of(
+      [&](int y) HWY_ATTR { return hn::MulSub(RowOf(a, y), RowOf(b, y), RowOf(c, y)); });
+}
+
 // c - a * b
 template <int kCount, typename B, typename C>
 HWY_INLINE Rows<kCount> NegMulAdd(const Rows<kCount>& a, const B& b, const C& c) {

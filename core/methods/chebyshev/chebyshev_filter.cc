@@ -17,7 +17,9 @@ namespace {
 class PowerExpansion : public NoMixing {
  public:
   PowerExpansion(const ChannelSpec& spec, const GaussPolynomial& polynomial)
-      : gaussian_(spec.range, spec.Peak()), sigma_(spec.range.sigma) {
+      : gaussian_(spec.range, spec.Peak()),
+        sigma_(static_cast<float>(spec.range.sigma)),
+        per_sigma_(static_cast<float>(1 / spec.range.sigma)) {
     lattice.step = polynomial.window;
     lattice.origin = (polynomial.window - 1) / 2.0;
     lattice.units = DivideUp(spec.Peak() + 1, polynomial.window);
@@ -27,34 +29,36 @@ class PowerExpansion : public NoMixing {
     double root_factorial = 1;
     for (const double coefficient : polynomial.coefficients) {
       const double root_next = std::sqrt(static_cast<double>(terms_.size()) + 1);
-      terms_.push_back({static_cast<float>(1 / root_next),
+      terms_.push_back({static_cast<float>(1 / root_factorial),
                         static_cast<float>(coefficient * root_factorial),
                         static_cast<float>(coefficient * root_factorial * root_next)});
       root_factorial *= root_next;
     }
+    last_scale_ = static_cast<float>(1 / root_factorial);
   }
 
   template <typename R>
   HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
     const R distance = value - Centre(units.low);
-    const R q = distance * Floats(1 / sigma_);
+    const R q = distance * hn::Set(kF32, per_sigma_);
     R power = IfNearer(distance, Floats(lattice.gather), distance.Map(gaussian_) * valid);
     int n = 0;
     for (const Term& term : terms_) {
-      sums.Add(n++, power);
-      power = power * (q * hn::Set(kF32, term.to_next_power));
+      sums.Add(n++, power, hn::Set(kF32, term.scale));
+      power = power * q;
     }
-    sums.Add(n, power);
+    sums.Add(n, power, hn::Set(kF32, last_scale_));
   }
 
   template <typename R>
   HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
                             R& weight) const {
     const R distance = value - Centre(units.low);
-    const R p = distance * Floats(1 / sigma_);
+    const R p = distance * hn::Set(kF32, per_sigma_);
     R total;
     R moment;
     R higher = smoothed[static_cast<int>(terms_.size())];
+#pragma GCC unroll 2
     for (int n = static_cast<int>(terms_.size()) - 1; n >= 0; --n) {
       const R power = smoothed[n];
       total = MulAdd(total, p, power * hn::Set(kF32, terms_[n].in_weight));
@@ -62,7 +66,7 @@ class PowerExpansion : public NoMixing {
       higher = power;
     }
     const F32 serve = Floats(lattice.serve);
-    pull = pull + IfNearer(distance, serve, NegMulAdd(p, total, moment) * Floats(sigma_));
+    pull = pull + IfNearer(distance, serve, NegMulAdd(p, total, moment) * hn::Set(kF32, sigma_));
     weight = weight + IfNearer(distance, serve, total);
   }
 
@@ -70,7 +74,7 @@ class PowerExpansion : public NoMixing {
 
  private:
   struct Term {
-    float to_next_power;
+    float scale;
     float in_weight;
     float in_moment;
   };
@@ -78,7 +82,9 @@ class PowerExpansion : public NoMixing {
   HWY_INLINE F32 Centre(int window) const { return Floats(lattice.origin + window * lattice.step); }
 
   GaussianWeight gaussian_;
-  double sigma_;
+  float sigma_;
+  float per_sigma_;
+  float last_scale_;
   std::vector<Term> terms_;
 };
 

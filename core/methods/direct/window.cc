@@ -115,11 +115,11 @@ double DotError(const ChannelSpec& spec, const std::vector<Tap>& taps, double ce
 
 void DropLightest(const ChannelSpec& spec, double centre_weight, std::vector<Tap>& taps) {
   // Beyond it, the window is another kernel, however little a narrow range kernel shows it.
-  constexpr double kLargestShare = 0.45;
+  const double largest_share = spec.ByQuality(0.4, 0.18, 0.05);
   const ErrorBudget budget(spec);
   // A pixel whose only likenesses were dropped loses their pull, from up to about 1.5 sigmas away.
   const double farthest_pull = std::min<double>(1.5 * spec.range.Spread(), spec.Peak());
-  const double share_allowed = std::min(budget.one_pixel / farthest_pull, kLargestShare);
+  const double share_allowed = std::min(budget.one_pixel / farthest_pull, largest_share);
   const StripeError stripe_error(spec);
 
   const Spectrum spectrum(spec.spatial);

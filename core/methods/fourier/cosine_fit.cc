@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
+#include <utility>
 
 #include "core/arithmetic.h"
 
@@ -78,10 +78,21 @@ std::optional<CosineFit> FitCosines(const RangeKernel& kernel, int half_period, 
   return CosineFit{static_cast<double>(intervals * spacing), problem.Solve()};
 }
 
-double FourierErrorBound(const ChannelSpec& spec, int local_range, double tolerance) {
-  const double own_weight = spec.range(0) / spec.spatial.Mass();
-  return tolerance < own_weight ? 2 * local_range * tolerance / (own_weight - tolerance)
-                                : std::numeric_limits<double>::infinity();
+// Clenshaw's recurrence.
+double CosineFit::operator()(double counts) const {
+  const double cosine = std::cos(kPi * counts / half_period);
+  double sum = 0;
+  double later = 0;
+  for (size_t n = coefficients.size() - 1; n > 0; --n) {
+    later = std::exchange(sum, coefficients[n] + 2 * cosine * sum - later);
+  }
+  return coefficients[0] + cosine * sum - later;
+}
+
+double LargestError(const CosineFit& fit, const RangeKernel& kernel, int range) {
+  double largest = 0;
+  for (int d = 0; d <= range; ++d) largest = std::max(largest, std::abs(fit(d) - kernel(d)));
+  return largest;
 }
 
 }  // namespace bilateral

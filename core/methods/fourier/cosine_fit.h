@@ -9,8 +9,13 @@
 
 namespace bilateral {
 
+// The filter gets each term from the two before it, and starts afresh after this many.
+constexpr int kMostTermsAtOnce = 16;
+
 // R(t) is about the sum of coefficients[n] * cos(n * pi * t / half_period)  (equation 6).
 struct CosineFit {
+  double operator()(double counts) const;
+
   double half_period = 1;  // in counts
   std::vector<double> coefficients;
 };
@@ -20,8 +25,8 @@ struct CosineFit {
 std::optional<CosineFit> FitCosines(const RangeKernel& kernel, int half_period, int spacing,
                                     double tolerance);
 
-// Equation 12, in counts: how far the fit can move any pixel. Infinite if nothing is guaranteed.
-double FourierErrorBound(const ChannelSpec& spec, int local_range, double tolerance);
+// The largest error at any whole count up to `range`.
+double LargestError(const CosineFit& fit, const RangeKernel& kernel, int range);
 
 }  // namespace bilateral
 

@@ -1,6 +1,7 @@
 #include "core/methods/fourier/local_range.h"
 
 #include <algorithm>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/fourier/local_range.cc"
@@ -45,75 +46,40 @@ void MaxWithLater(uint16_t* samples, ptrdiff_t count, int distance) {
   }
 }
 
-class LocalRangeProbe : public BlockFilter {
- public:
-  explicit LocalRangeProbe(Size radius) {
-    traits_.method = Method::kFourier;
-    traits_.halo = radius;
-    traits_.grain = {kWordLanes, 1};
-  }
-
-  size_t ScratchBytes(Size block) const override {
-    Arena arena;
-    Carve(block, arena);
-    return arena.Used();
-  }
-
-  PerStage Work(Size block, double /*components*/) const override {
-    const double vectors = static_cast<double>(Stride(block)) / kWordLanes;
-    return {0, vectors * (12 * (block.height + 2 * traits_.halo.height) + 30 * block.height), 0, 0};
-  }
-
-  void Run(const Tile& in, const Tile& /*out*/, Arena arena, BlockLog& log) const override {
-    const auto [maxima, prefixes] = Carve(in.size, arena);
-    const Tile all = in.Widened(traits_.halo);
-    const ptrdiff_t stride = Stride(in.size);
-    for (int y = 0; y < all.size.height; ++y) {
-      std::copy_n(all.Row(y), all.size.width, maxima + y * stride);
-    }
-    for (int x = 0; x < stride; x += kWordLanes) {
-      RunningMax(maxima + x, stride, all.size.height, 2 * traits_.halo.height + 1, prefixes);
-    }
-
-    // Along the rows, taken as one: doubling up to a vector's width, then van Herk on vectors.
-    const int window = 2 * traits_.halo.width + 1;
-    const ptrdiff_t count = stride * in.size.height;
-    int covered = 1;
-    for (; 2 * covered <= std::min(window, kWordLanes); covered *= 2) {
-      MaxWithLater(maxima, count, covered);
-    }
-    if (window >= 2 * kWordLanes) {
-      RunningMax(maxima, kWordLanes, static_cast<int>(count / kWordLanes), window / kWordLanes,
-                 prefixes);
-      covered = window / kWordLanes * kWordLanes;
-    }
-    MaxWithLater(maxima, count, window - covered);
-
-    // Windows are symmetric, so the largest rise is also the largest fall.
-    U16 rise = hn::Zero(kU16);
-    for (int y = 0; y < in.size.height; ++y) {
-      for (int x = 0; x < in.size.width; x += kWordLanes) {
-        const U16 maximum = hn::Load(kU16, maxima + y * stride + x);
-        rise = hn::Max(rise, hn::Sub(maximum, hn::LoadU(kU16, in.Row(y) + x)));
-      }
-    }
-    log.local_range = std::max<int>(log.local_range, hn::GetLane(hn::MaxOfLanes(kU16, rise)));
-    log.Lap(kExpandStage);
-  }
-
- private:
-  int Stride(Size block) const { return RoundUp(block.width + 2 * traits_.halo.width, kWordLanes); }
-
-  std::pair<uint16_t*, uint16_t*> Carve(Size block, Arena& arena) const {
-    const size_t samples = Size{Stride(block), block.height + 2 * traits_.halo.height}.Area();
-    return {arena.Take<uint16_t>(samples), arena.Take<uint16_t>(samples)};
-  }
-};
-
 }  // namespace
 
-std::unique_ptr<BlockFilter> NewLocalRangeProbe(Size radius) {
-  return std::make_unique<LocalRangeProbe>(radius);
+int MeasureLocalRange(const Tile& in, Size radius, uint16_t* maxima, uint16_t* prefixes) {
+  const Tile all = in.Widened(radius);
+  const ptrdiff_t stride = RoundUp(all.size.width, kWordLanes);
+  for (int y = 0; y < all.size.height; ++y) {
+    std::copy_n(all.Row(y), all.size.width, maxima + y * stride);
+  }
+  for (int x = 0; x < stride; x += kWordLanes) {
+    RunningMax(maxima + x, stride, all.size.height, 2 * radius.height + 1, prefixes);
+  }
+
+  // Along the rows, taken as one: doubling up to a vector's width, then van Herk on vectors.
+  const int window = 2 * radius.width + 1;
+  const ptrdiff_t count = stride * in.size.height;
+  int covered = 1;
+  for (; 2 * covered <= std::min(window, kWordLanes); covered *= 2) {
+    MaxWithLater(maxima, count, covered);
+  }
+  if (window >= 2 * kWordLanes) {
+    RunningMax(maxima, kWordLanes, static_cast<int>(count / kWordLanes), window / kWordLanes,
+               prefixes);
+    covered = window / kWordLanes * kWordLanes;
+  }
+  MaxWithLater(maxima, count, window - covered);
+
+  U16 rise = hn::Zero(kU16);
+  for (int y = 0; y < in.size.height; ++y) {
+    for (int x = 0; x < in.size.width; x += kWordLanes) {
+      const U16 maximum = hn::Load(kU16, maxima + y * stride + x);
+      rise = hn::Max(rise, hn::Sub(maximum, hn::LoadU(kU16, in.Row(y) + x)));
+    }
+  }
+  return hn::GetLane(hn::MaxOfLanes(kU16, rise));
 }
 
 }  // namespace bilateral::HWY_NAMESPACE
@@ -122,10 +88,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bilateral {
 
-HWY_EXPORT(NewLocalRangeProbe);
+HWY_EXPORT(MeasureLocalRange);
 
-std::unique_ptr<BlockFilter> MakeLocalRangeProbe(Size radius, SimdTarget target) {
-  return BILATERAL_DISPATCH(NewLocalRangeProbe, target)(radius);
+namespace {
+
+std::pair<uint16_t*, uint16_t*> Carve(Size block, Size radius, Arena& arena) {
+  const size_t samples = Size{RoundUp(block.width + 2 * radius.width, kTileAlignment),
+                              block.height + 2 * radius.height}
+                             .Area();
+  return {arena.Take<uint16_t>(samples), arena.Take<uint16_t>(samples)};
+}
+
+}  // namespace
+
+size_t LocalRangeScratchBytes(Size block, Size radius) {
+  Arena arena;
+  Carve(block, radius, arena);
+  return arena.Used();
+}
+
+int LocalRange(const Tile& block, Size radius, Arena arena, SimdTarget target) {
+  const auto [maxima, prefixes] = Carve(block.size, radius, arena);
+  return BILATERAL_DISPATCH(MeasureLocalRange, target)(block, radius, maxima, prefixes);
 }
 
 }  // namespace bilateral

@@ -2,15 +2,17 @@
 #ifndef BILATERAL_CORE_METHODS_FOURIER_LOCAL_RANGE_H_
 #define BILATERAL_CORE_METHODS_FOURIER_LOCAL_RANGE_H_
 
-#include <memory>
-
-#include "core/blocks/block_filter.h"
+#include "core/arena.h"
+#include "core/samples/tile.h"
 #include "core/simd/target.h"
 
 namespace bilateral {
 
-// Writes no pixels. It raises BlockLog::local_range, at a cost that does not grow with `radius`.
-std::unique_ptr<BlockFilter> MakeLocalRangeProbe(Size radius, SimdTarget target);
+size_t LocalRangeScratchBytes(Size block, Size radius);
+
+// The largest rise from a pixel of `block`, which has a halo of `radius` and a width of whole
+// vectors. Over a whole plane, that is also the largest fall. The cost does not grow with `radius`.
+int LocalRange(const Tile& block, Size radius, Arena arena, SimdTarget target);
 
 }  // namespace bilateral
 

@@ -6,7 +6,6 @@
 #include <hwy/highway.h>
 
 #include "core/cells/component_filter-inl.h"
-#include "core/cells/prefix_sum-inl.h"
 #include "core/simd/dispatch.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -27,8 +26,10 @@ FractionalBox BoxOfVariance(double variance) {
 class SliceExpansion {
  public:
   SliceExpansion(const ChannelSpec& spec, const CellGrid& grid)
-      : length_(spec.quality == Quality::kHigh ? kLongestSum : 3), middle_(spec.Peak() / 2.0) {
-    // The slices lie so that whole boxes, with the sharing on the way in and out, give the sigma.
+      : length_(spec.quality == Quality::kHigh ? kLongestSum : kShortestSum),
+        centred_(spec.Peak()) {
+    // The slices lie so that whole boxes give the sigma, with the sharing on the way in and out,
+    // which has a variance of 1 / 6 each time. Finer than 1 / 16 count, no two values mix anyway.
     const double variance = kPasses * (Square(length_) - 1) / 12 + 2.0 / 6;
     const double step = ExactInFloats(std::max(spec.range.sigma / std::sqrt(variance), 1.0 / 16));
     lattice = EvenLattice(step, spec.Peak(), grid);
@@ -37,14 +38,14 @@ class SliceExpansion {
     lattice.serve = step;
     lattice.gather = (lattice.margin_units + 1) * step;
     lattice.cost = 6;
-    to_integer_ =
-        kLargestRunningSum / std::pow(length_, kPasses) / static_cast<double>(grid.cell.Area());
+    lattice.counts_per_pull = centred_.Counts();
+    per_step_ = static_cast<float>(1 / step);
   }
 
   template <typename R>
   HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
-    const R centred = Centred(value) * valid;
-    const R position = value * Floats(1 / lattice.step);
+    const R centred = centred_(value) * valid;
+    const R position = value * hn::Set(kF32, per_step_);
     const int first = units.low - lattice.margin_units;
     const Span slices = Touched(position, {first, units.high + lattice.margin_units});
     for (int k = slices.low; k <= slices.high; ++k) {
@@ -56,36 +57,21 @@ class SliceExpansion {
 
   // The moving sums along intensity.
   void Mix(Span units, const Components& planes, size_t count) const {
-    const F32 to_integer = Floats(to_integer_);
-    const F32 to_mean = Floats(1 / to_integer_ / std::pow(length_, kPasses));
-    I32 column[kLargestBatch + kPasses * (kLongestSum - 1)];
-    for (size_t at = 0; at < count; at += kFloatLanes) {
-      for (int component = 0; component < 2; ++component) {
-        int slices = units.Count() + 2 * lattice.margin_units;
-        for (int i = 0; i < slices; ++i) {
-          column[i] = Quantised(planes[2 * i + component] + at, to_integer);
-        }
-        for (int pass = 0; pass < kPasses; ++pass) slices = SumAlong(column, slices);
-        for (int i = 0; i < slices; ++i) {
-          hn::Store(hn::Mul(hn::ConvertTo(kF32, column[i]), to_mean), kF32,
-                    planes[2 * i + component] + at);
-        }
-      }
-    }
+    if (length_ == kLongestSum) return SumAlongSlices<kLongestSum>(units, planes, count);
+    SumAlongSlices<kShortestSum>(units, planes, count);
   }
 
   template <typename R>
   HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
                             R& weight) const {
-    const R centred = Centred(value);
-    const R position = value * Floats(1 / lattice.step);
-    const F32 middle = Floats(middle_);
+    const R centred = centred_(value);
+    const R position = value * hn::Set(kF32, per_step_);
     const Span slices = Touched(position, units);
     for (int k = slices.low; k <= slices.high; ++k) {
       const R share = Tent(position - Floats(k));
       const R count = smoothed[2 * (k - units.low)];
       const R moment = NegMulAdd(centred, count, smoothed[2 * (k - units.low) + 1]);
-      pull = MulAdd(share * middle, moment, pull);
+      pull = MulAdd(share, moment, pull);
       weight = MulAdd(share, count, weight);
     }
   }
@@ -94,12 +80,8 @@ class SliceExpansion {
 
  private:
   static constexpr int kLargestBatch = 24;
+  static constexpr int kShortestSum = 3;
   static constexpr int kLongestSum = 5;
-
-  template <typename R>
-  HWY_INLINE R Centred(const R& value) const {
-    return MulAdd(value, Floats(1 / middle_), Floats(-1));
-  }
 
   // Those of `slices` that any lane has a share in.
   template <typename R>
@@ -109,21 +91,36 @@ class SliceExpansion {
     return {std::max(first, slices.low), std::min(last, slices.high)};
   }
 
-  // Returns the number of whole sums.
-  HWY_INLINE int SumAlong(I32* column, int count) const {
-    I32 sum = column[0];
-    for (int i = 1; i < length_ - 1; ++i) sum = hn::Add(sum, column[i]);
-    for (int i = 0; i + length_ <= count; ++i) {
-      const I32 whole = hn::Add(sum, column[i + length_ - 1]);
-      sum = hn::Sub(whole, column[i]);
-      column[i] = whole;
+  // The three sums follow each other through the slices. Sums this short are cheaper to add up
+  // afresh than by their recurrence, and then do not depend on the first slice.
+  template <int kLength>
+  void SumAlongSlices(Span units, const Components planes, size_t count) const {
+    const F32 to_mean = Floats(1.0 / kLength / kLength / kLength);
+    const int delay = 2 * lattice.margin_units;
+    const int slices = units.Count() + delay;
+    for (int component = 0; component < 2; ++component) {
+      for (size_t at = 0; at < count; at += kFloatLanes) {
+        Rows<kLength - 1> earlier[kPasses];
+#pragma GCC unroll 2
+        for (int i = 0; i < slices; ++i) {
+          F32 value = hn::Load(kF32, planes[2 * i + component] + at);
+#pragma GCC unroll 3
+          for (Rows<kLength - 1>& window : earlier) {
+            const F32 sum = hn::Add(window.Sum(), value);
+            window = Rows<kLength - 1>::Of(
+                [&](int k) HWY_ATTR { return k == 0 ? value : window.vectors[k - 1]; });
+            value = sum;
+          }
+          if (i < delay) continue;
+          hn::Store(hn::Mul(value, to_mean), kF32, planes[2 * (i - delay) + component] + at);
+        }
+      }
     }
-    return count - length_ + 1;
   }
 
   int length_;
-  double middle_;
-  double to_integer_;
+  Centred centred_;
+  float per_step_;
 };
 
 }  // namespace

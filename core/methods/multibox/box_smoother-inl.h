@@ -12,26 +12,34 @@
 #include "core/cells/prefix_sum-inl.h"
 #include "core/cells/smoother.h"
 #include "core/methods/multibox/box_fit.h"
+#include "core/simd/rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 
 class BoxSmoother : public Smoother {
  public:
-  explicit BoxSmoother(const BoxFit& fit) : boxes_(fit.boxes) {
-    const Size radius = boxes_.back().radius;
+  explicit BoxSmoother(const BoxFit& fit) {
+    const Size radius = fit.boxes.back().radius;
     grid_ = {fit.cell, radius};
     const size_t cells = Size{2 * radius.width + 1, 2 * radius.height + 1}.Area();
     to_integer_ = kLargestRunningSum / static_cast<double>(cells * fit.cell.Area());
-    for (WeightedBox& box : boxes_) box.weight /= to_integer_;
+    for (const WeightedBox& box : fit.boxes) {
+      boxes_.push_back({box.radius, static_cast<float>(box.weight / to_integer_)});
+    }
   }
 
   size_t TempFloats(Size cells) const override { return cells.Area() + cells.width + 1; }
 
   double Work(Size cells) const override {
     const double nodes = 1.0 * cells.width * (cells.height - 2 * grid_.radius.height);
-    return 100 + 22.0 * DivideUp(cells.width, kFloatLanes) * cells.height +
-           8 * static_cast<double>(boxes_.size()) * (nodes / kFloatLanes + 2);
+    // Vector instructions, as counted in the loops below.
+    constexpr double kToStart = 100;
+    constexpr double kToIntegrate = 18;
+    constexpr double kForEachBox = 7;
+    return kToStart + (kToIntegrate * static_cast<double>(cells.Area()) +
+                       kForEachBox * static_cast<double>(boxes_.size()) * nodes) /
+                          kFloatLanes;
   }
 
   void Run(float* plane, Size cells, float* temp) const override {
@@ -43,24 +51,34 @@ class BoxSmoother : public Smoother {
     const ptrdiff_t count =
         width * (cells.height - 2 * grid_.radius.height) - 2 * grid_.radius.width;
     const int32_t* centre = integral + grid_.radius.height * width + grid_.radius.width;
-    for (const WeightedBox& box : boxes_) {
-      const int32_t* above = centre - (box.radius.height + 1) * width;
-      const int32_t* bottom = centre + box.radius.height * width;
-      const int right = box.radius.width;
-      const F32 weight = Floats(box.weight);
-      const bool first = &box == &boxes_.front();
-      const auto between = [right](const int32_t* row) HWY_ATTR {
-        return hn::Sub(hn::LoadU(kI32, row + right), hn::LoadU(kI32, row - right - 1));
-      };
-      for (ptrdiff_t i = 0; i < count; i += kFloatLanes) {
-        const F32 sum = hn::ConvertTo(kF32, hn::Sub(between(bottom + i), between(above + i)));
-        const F32 so_far = first ? hn::Zero(kF32) : hn::Load(kF32, plane + i);
-        hn::Store(hn::MulAdd(sum, weight, so_far), kF32, plane + i);
+    for (ptrdiff_t i = 0; i < count; i += kUnroll * kFloatLanes) {
+      Rows<kUnroll> total;
+      for (const Box& box : boxes_) {
+        const int32_t* above = centre + i - (box.radius.height + 1) * width;
+        const int32_t* bottom = centre + i + box.radius.height * width;
+        const auto between = [right = box.radius.width](const int32_t* row) HWY_ATTR {
+          return hn::Sub(hn::LoadU(kI32, row + right), hn::LoadU(kI32, row - right - 1));
+        };
+        const auto sums = Rows<kUnroll>::Of([&](int u) HWY_ATTR {
+          return hn::ConvertTo(
+              kF32, hn::Sub(between(bottom + u * kFloatLanes), between(above + u * kFloatLanes)));
+        });
+        total = MulAdd(sums, hn::Set(kF32, box.weight), total);
       }
+#pragma GCC unroll 4
+      for (int u = 0; u < kUnroll; ++u)
+        hn::Store(total.vectors[u], kF32, plane + i + u * kFloatLanes);
     }
   }
 
  private:
+  static constexpr int kUnroll = 4;
+
+  struct Box {
+    Size radius;
+    float weight;  // for integers
+  };
+
   // Prefix sums run on from one row into the next, which no difference within a row can see.
   void Integrate(const float* plane, Size cells, int32_t* integral) const {
     const F32 scale = Floats(to_integer_);
@@ -78,7 +96,7 @@ class BoxSmoother : public Smoother {
     for (; i < count; ++i) wrapping[i] += wrapping[i - cells.width];
   }
 
-  std::vector<WeightedBox> boxes_;
+  std::vector<Box> boxes_;
   double to_integer_;
 };
 

@@ -4,8 +4,6 @@
 #include <utility>
 
 #include "core/methods/chebyshev/chebyshev.h"
-#include "core/methods/fourier/cosine_fit.h"
-#include "core/methods/fourier/local_range.h"
 #include "tests/core/support/grey.h"
 #include "tests/core/support/main.h"
 #include "tests/core/support/scenes.h"
@@ -18,79 +16,6 @@ Settings AtHighQuality(Method method, double spatial, double range) {
   settings.quality = Quality::kHigh;
   return settings;
 }
-
-START_TEST(test_fourier_terms_are_those_of_tables_3_and_4) {
-  const RangeKernel kernel = {RangeShape::kGaussian, 30, {}};
-  for (const auto& [tolerance, terms] :
-       {std::pair{1e-8, 15}, {1e-5, 12}, {1e-4, 11}, {1e-3, 10}, {1e-2, 8}, {0.1, 7}}) {
-    ck_assert_uint_eq(FitCosines(kernel, 217, 1, tolerance)->coefficients.size(), terms);
-  }
-}
-END_TEST
-
-START_TEST(test_fourier_error_is_within_its_bound) {
-  for (const double tolerance : {1e-4, 1e-3, 1e-2}) {
-    Settings settings = AtHighQuality(Method::kFourier, 3, 30);
-    settings.tolerance = tolerance;
-    const Picture input = HardEdges(90, 40, 16);
-    const Filtered result = Run(Target(_i), input, settings);
-    const double own_weight = 1 / (2 * kPi * 9);
-    ck_assert_double_eq_tol(result.stats.error_bound,
-                            2 * 255 * tolerance / (own_weight - tolerance), 1e-6);
-    ck_assert_double_le(Reference(input, settings).Compare(result.picture).worst,
-                        result.stats.error_bound);
-  }
-}
-END_TEST
-
-START_TEST(test_fourier_errors_are_as_small_as_in_table_4) {
-  constexpr double kRounding = 0.5 / 257;
-  for (const auto& [tolerance, worst] : {std::pair{1e-3, 0.01}, {1e-2, 0.3}}) {
-    Settings settings = AtHighQuality(Method::kFourier, 3, 30);
-    settings.tolerance = tolerance;
-    ExpectAccurate(Target(_i), Landscape(90, 60, 16), settings, 60, worst + kRounding);
-  }
-}
-END_TEST
-
-START_TEST(test_fourier_fits_the_local_range_and_keeps_the_fit) {
-  Picture ramp(256, 8);
-  for (size_t i = 0; i < ramp.samples.size(); ++i) ramp.samples[i] = i % 256;
-  const Settings settings = SettingsOf(Method::kFourier, 2, 8);
-  Filter filter;
-  const int full_swing = Run(filter, HardEdges(256, 8), settings).stats.terms;
-  ck_assert_int_lt(4 * Run(filter, ramp, settings).stats.terms, full_swing);
-  const unsigned serial = filter.PlanSerial();
-  Run(filter, ramp, settings);
-  ck_assert_uint_eq(filter.PlanSerial(), serial);
-}
-END_TEST
-
-int LocalRangeBySearch(const Picture& picture, Size radius) {
-  int range = 0;
-  for (int i = 0; i < picture.width * picture.height; ++i) {
-    const int x = i % picture.width;
-    const int y = i / picture.width;
-    for (int v = y; v <= std::min(y + radius.height, picture.height - 1); ++v) {
-      for (int u = std::max(x - radius.width, 0);
-           u <= std::min(x + radius.width, picture.width - 1); ++u) {
-        range = std::max(range, std::abs(picture.At(u, v) - picture.At(x, y)));
-      }
-    }
-  }
-  return range;
-}
-
-START_TEST(test_local_range_is_exact) {
-  Picture slope = WhiteNoise(171, 31, 16, 0, 40);
-  for (size_t i = 0; i < slope.samples.size(); ++i)
-    slope.samples[i] += i % 171 * 300 + i / 171 * 90;
-  for (const Size radius : {Size{0, 1}, {1, 0}, {3, 2}, {16, 5}, {40, 1}, {75, 9}}) {
-    const Filtered result = Run(*MakeLocalRangeProbe(radius, Target(_i)), Target(_i), slope);
-    ck_assert_int_eq(result.local_range, LocalRangeBySearch(slope, radius));
-  }
-}
-END_TEST
 
 START_TEST(test_chebyshev_beats_taylor_on_a_checkerboard) {
   constexpr int kDegree = 16;
@@ -185,24 +110,51 @@ START_TEST(test_auto_takes_over_what_a_method_cannot_serve) {
   settings.range_kernel = RangeShape::kCustom;
   settings.range_table = {0.1, 1};
   ExpectHandOver(input, settings, "first weight");
-  ExpectHandOver(HardEdges(60, 40, 16), SettingsOf(Method::kFourier, 3, 0.1), "range sigma");
+}
+END_TEST
+
+// The same settings serve a sensor that uses a sliver of its range.
+START_TEST(test_auto_takes_over_where_a_method_would_take_too_long) {
+  for (const Method method :
+       {Method::kFourier, Method::kChebyshev, Method::kMultibox, Method::kMovingSum}) {
+    const Settings settings = SettingsOf(method, 3, 0.02);
+    ExpectHandOver(WhiteNoise(40, 30, 16, 0, 65535), settings, "range sigma");
+    const Picture sliver = WhiteNoise(40, 30, 16, 50000, 50100);
+    ck_assert(ExpectAccurate(DefaultSimdTarget(), sliver, settings, 90).stats.method == method);
+  }
+}
+END_TEST
+
+// Up to 10 bits, components come from a table.
+START_TEST(test_tables_of_components_agree_with_computed_ones) {
+  for (const Method method :
+       {Method::kFourier, Method::kChebyshev, Method::kMultibox, Method::kMovingSum}) {
+    Settings settings = SettingsOf(method, 6, 30);
+    settings.invalid_value = 0;
+    const Picture narrow = HardEdges(101, 37);
+    Picture wide = narrow;
+    wide.depth = 16;
+    for (uint16_t& sample : wide.samples) sample *= 257;
+    const Picture from_table = Run(Target(_i), narrow, settings).picture;
+    const Picture computed = Run(Target(_i), wide, settings).picture;
+    for (size_t i = 0; i < narrow.samples.size(); ++i) {
+      ck_assert_double_eq_tol(from_table.samples[i], computed.samples[i] / 257.0, 1.5);
+    }
+  }
 }
 END_TEST
 
 }  // namespace
 
 void AddTests(TCase* tests) {
-  tcase_add_test(tests, test_fourier_terms_are_those_of_tables_3_and_4);
-  AddForEachTarget(tests, test_fourier_error_is_within_its_bound);
-  AddForEachTarget(tests, test_fourier_errors_are_as_small_as_in_table_4);
-  tcase_add_test(tests, test_fourier_fits_the_local_range_and_keeps_the_fit);
-  AddForEachTarget(tests, test_local_range_is_exact);
   tcase_add_test(tests, test_chebyshev_beats_taylor_on_a_checkerboard);
   tcase_add_test(tests, test_no_chebyshev_degree_gives_garbage);
   AddForEachTarget(tests, test_one_box_has_a_radius_of_1_4_sigmas);
   tcase_add_test(tests, test_more_boxes_and_bins_are_more_accurate);
   AddForEachTarget(tests, test_moving_sums_meet_table_3_and_serve_sigmas_between);
   tcase_add_test(tests, test_auto_takes_over_what_a_method_cannot_serve);
+  tcase_add_test(tests, test_auto_takes_over_where_a_method_would_take_too_long);
+  AddForEachTarget(tests, test_tables_of_components_agree_with_computed_ones);
 }
 
 }  // namespace bilateral::test

@@ -25,27 +25,6 @@ Picture AsFrames(const Picture& input, Process process) {
   return output;
 }
 
-// Runs another filter, and keeps the largest local range that it reports.
-class Listener : public BlockFilter {
- public:
-  Listener(const BlockFilter& filter, int& local_range) : filter_(filter), largest_(local_range) {
-    traits_ = filter.Traits();
-  }
-
-  size_t ScratchBytes(Size block) const override { return filter_.ScratchBytes(block); }
-  PerStage Work(Size block, double components) const override {
-    return filter_.Work(block, components);
-  }
-  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
-    filter_.Run(in, out, arena, log);
-    largest_ = std::max(largest_, log.local_range);
-  }
-
- private:
-  const BlockFilter& filter_;
-  int& largest_;
-};
-
 }  // namespace
 
 Settings SettingsOf(Method method, double sigma_spatial, double sigma_range) {
@@ -76,11 +55,10 @@ Filtered Run(SimdTarget target, const Picture& input, const Settings& settings) 
 Filtered Run(const BlockFilter& filter, SimdTarget target, const Picture& input) {
   Filtered result;
   result.picture = AsFrames(input, [&](const Layout& layout, auto in, auto out) {
-    const Listener listener(filter, result.local_range);
     Workers workers(1);
     FrameDriver driver(layout, target);
     PerPlane<PerChannel<FilterChoice>> choices;
-    choices[0][0] = {&listener, filter.Look()};
+    choices[0][0] = {&filter, filter.Look()};
     FrameDriver::Options options;
     options.planes.scratch_limit = 1 << 24;
     driver.Configure(choices, options);

@@ -23,7 +23,6 @@ struct Filtered {
   Picture picture;
   Stats stats;
   std::string warning;
-  int local_range = 0;  // from a probe
 };
 
 Filtered Run(Filter& filter, const Picture& input, const Settings& settings);
