@@ -149,6 +149,8 @@ static void gst_bilateral_before_transform(GstBaseTransform* trans, GstBuffer* b
 // The base class never offers the metas that describe memory.
 static gboolean gst_bilateral_transform_meta(GstBaseTransform* trans, GstBuffer*, GstMeta* meta,
                                              GstBuffer* inbuf) {
+  // Looking for it goes through all the metas, and a detector may have attached thousands.
+  if (meta->info->api != GST_VIDEO_CROP_META_API_TYPE) return TRUE;
   const GstVideoCropMeta* applied = FindPlacingCrop(GST_VIDEO_FILTER(trans)->in_info, inbuf);
   return applied == nullptr || meta != &applied->meta;
 }

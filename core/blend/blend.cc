@@ -157,7 +157,7 @@ void Blend::MixPatch(Axis columns, Axis rows, const Tile& original, const Tile& 
 
   // No sample is further than bounds.most from a region, so regions beyond that cannot matter.
   DistancePatch patch;
-  std::fill_n(patch.squared, size.height * kPatchSide, static_cast<float>(bounds.most));
+  kernels_.start(size.height, bounds.most, patch);
   VisitNear(box, [&](const Box& region) {
     if (SquaredLength(LeastGap(box.x, region.x), LeastGap(box.y, region.y)) < bounds.most) {
       kernels_.approach(columns, rows, size, region.x, region.y, bounds.most, patch);

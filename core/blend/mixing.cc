@@ -1,6 +1,7 @@
 #include "core/blend/mixing.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
@@ -32,6 +33,12 @@ HWY_INLINE Span SquaredGaps(Axis axis, int count, Span region, int most, float* 
   return near;
 }
 
+void StartPatch(int rows, int most, DistancePatch& patch) {
+  const F32 squared = Floats(most);
+  for (int i = 0; i < rows * kPatchSide; i += kFloatLanes)
+    hn::Store(squared, kF32, patch.squared + i);
+}
+
 void Approach(Axis columns, Axis rows, Size size, Span x, Span y, int most, DistancePatch& patch) {
   HWY_ALIGN float across[kPatchSide];
   HWY_ALIGN float down[kPatchSide];
@@ -39,6 +46,7 @@ void Approach(Axis columns, Axis rows, Size size, Span x, Span y, int most, Dist
   const Span near_rows = SquaredGaps(rows, size.height, y, most, down);
   for (int i = near_columns.low; i <= near_columns.high; i += kFloatLanes) {
     const F32 sideways = hn::Load(kF32, across + i);
+#pragma GCC unroll 4
     for (int j = near_rows.low; j <= near_rows.high; ++j) {
       float* nearest = patch.squared + j * kPatchSide + i;
       const F32 own = hn::Add(sideways, hn::Set(kF32, down[j]));
@@ -74,9 +82,10 @@ void MixEvenly(const Tile& original, const Tile& filtered, float gain, int peak)
 // The gain is exact at both ends of the fade, so a sample there gets what MixEvenly() gives it.
 void MixByDistance(const Tile& original, const Tile& filtered, const DistancePatch& patch,
                    Fade fade, int peak) {
-  MixWith(original, filtered, peak, [&patch, fade](int x, int y) HWY_ATTR {
+  const float per_pixel = std::nextafter(1 / fade.reach, 2.0F);
+  MixWith(original, filtered, peak, [&patch, fade, per_pixel](int x, int y) HWY_ATTR {
     const F32 distance = hn::Sqrt(hn::Load(kF32, patch.squared + y * kPatchSide + x));
-    const F32 t = hn::Div(distance, hn::Set(kF32, fade.reach));
+    const F32 t = hn::Min(hn::Mul(distance, hn::Set(kF32, per_pixel)), Floats(1));
     const F32 faded = hn::Mul(hn::Mul(t, t), hn::NegMulAdd(t, Floats(2), Floats(3)));
     return hn::MulAdd(faded, hn::Set(kF32, fade.gain_beyond - fade.gain_inside),
                       hn::Set(kF32, fade.gain_inside));
@@ -85,7 +94,7 @@ void MixByDistance(const Tile& original, const Tile& filtered, const DistancePat
 
 }  // namespace
 
-MixingKernels OwnMixingKernels() { return {Approach, MixEvenly, MixByDistance}; }
+MixingKernels OwnMixingKernels() { return {StartPatch, Approach, MixEvenly, MixByDistance}; }
 
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

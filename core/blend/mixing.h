@@ -41,6 +41,8 @@ struct Fade {
 
 // Mixing sets filtered = original + gain * (filtered - original), within 0 and `peak`.
 struct MixingKernels {
+  // Sets the first `rows` to `most`.
+  void (*start)(int rows, int most, DistancePatch& patch);
   // Lowers each distance to that from the region `x` by `y`. None exceeds `most` beforehand.
   void (*approach)(Axis columns, Axis rows, Size size, Span x, Span y, int most,
                    DistancePatch& patch);
