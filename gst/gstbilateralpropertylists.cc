@@ -125,7 +125,7 @@ constexpr Property kBilateral[] = {
      */
     {"tolerance", "Tolerance",
      "For method=fourier: the error allowed in the fitted range kernel, whose peak is 1: 0.00001 "
-     "to 0.1 is useful (0 = follow quality)",
+     "to 0.01 is useful (0 = follow quality)",
      &Settings::tolerance, 0, kMaxTolerance},
     /**
      * GstBilateral:degree:

@@ -88,10 +88,12 @@ HWY_INLINE void Interleave(U16 even, U16 odd, U16& low, U16& high) {
 }
 
 // A codec turns kWordLanes groups into kVectors vectors of samples, and back. Vector i belongs to
-// channel i, except in Pairs and DeepPairs.
+// channel i, unless kPairs.
 template <int kChannels>
 struct Bytes {
   static constexpr int kVectors = kChannels;
+  static constexpr int kGroupBytes = kChannels;
+  static constexpr bool kPairs = false;
   explicit Bytes(const Packing& /*packing*/) {}
 
   HWY_INLINE void Read(const uint8_t* bytes, U16* v) const {
@@ -129,6 +131,8 @@ struct Bytes {
 template <int kLuma>
 struct Pairs {
   static constexpr int kVectors = 4;
+  static constexpr int kGroupBytes = 4;
+  static constexpr bool kPairs = true;
   explicit Pairs(const Packing& /*packing*/) {}
 
   HWY_INLINE void Read(const uint8_t* bytes, U16* v) const {
@@ -151,6 +155,8 @@ struct Pairs {
 template <int kChannels>
 struct Deep {
   static constexpr int kVectors = kChannels;
+  static constexpr int kGroupBytes = 2 * kChannels;
+  static constexpr bool kPairs = false;
   explicit Deep(const Packing& packing)
       : shift(packing.shift), peak(packing.peak), big_endian(packing.big_endian) {}
 
@@ -194,6 +200,8 @@ struct Deep {
 // Packed 4:2:2 in words, luma first. The vectors are those of Pairs.
 struct DeepPairs {
   static constexpr int kVectors = 4;
+  static constexpr int kGroupBytes = 8;
+  static constexpr bool kPairs = true;
   explicit DeepPairs(const Packing& packing) : halves(packing) {}
 
   HWY_INLINE void Read(const uint8_t* bytes, U16* v) const {
@@ -219,47 +227,47 @@ struct DeepPairs {
 
 // Calls move(bytes, where) for each kWordLanes groups, where[i] being the place of vector i in
 // its tile. The last step of a row overlaps the one before, so no byte outside it is touched.
-template <int kVectors, typename Byte, typename Move>
+template <typename Codec, typename Byte, typename Move>
 HWY_INLINE void VisitVectors(const Packing& packing, const RowsOf<Byte>& rows, int x, int y,
                              Size size, const Tiles& tiles, Move move) {
-  const bool pairs = kVectors == 4 && packing.channels == 3;
-  const int luma = pairs && packing.per_group[1] == 2 ? 1 : 0;
+  constexpr int kVectors = Codec::kVectors;
   Tile places[kVectors];
   for (int i = 0; i < kVectors; ++i) places[i] = tiles[i];
-  if constexpr (kVectors == 4) {
-    if (pairs) {
-      places[0] = places[1] = tiles[luma];
-      places[1].origin += kWordLanes;
-      places[2] = tiles[1 - luma];
-      places[3] = tiles[2];
-    }
+  if constexpr (Codec::kPairs) {
+    const int luma = packing.per_group[1] == 2 ? 1 : 0;
+    places[0] = places[1] = tiles[luma];
+    places[1].origin += kWordLanes;
+    places[2] = tiles[1 - luma];
+    places[3] = tiles[2];
   }
-  const int group_bytes = packing.GroupBytes();
-  const int last = size.width - kWordLanes;
-  const RowsOf<Byte> plane = rows;
+  const ptrdiff_t last = size.width - kWordLanes;
+  const ptrdiff_t row_bytes = ptrdiff_t{size.width} * Codec::kGroupBytes;
+  const RowsOf<Byte> plane = {rows.data + x * Codec::kGroupBytes, rows.stride, rows.count};
   for (int j = 0; j < size.height; ++j) {
-    Byte* row = plane.data + Mirror(y + j, plane.count) * plane.stride + x * group_bytes;
+    Byte* row = plane.data + Mirror(y + j, plane.count) * plane.stride;
     // A block's rows are too short for the hardware to fetch ahead by itself.
-    const Byte* later = plane.data +
-                        std::clamp(y + j + kRowsAhead, 0, plane.count - 1) * plane.stride +
-                        x * group_bytes;
-    for (int i = 0; i < size.width * group_bytes; i += kCacheLine) hwy::Prefetch(later + i);
-    hwy::Prefetch(later + size.width * group_bytes - 1);
-    for (int next = 0; next < size.width; next += kWordLanes) {
-      const int group = std::min(next, last);
+    const Byte* later =
+        plane.data + std::clamp(y + j + kRowsAhead, 0, plane.count - 1) * plane.stride;
+    for (ptrdiff_t i = 0; i < row_bytes; i += kCacheLine) hwy::Prefetch(later + i);
+    hwy::Prefetch(later + row_bytes - 1);
+    const auto step = [&](ptrdiff_t group) HWY_ATTR {
       uint16_t* where[kVectors];
 #pragma GCC unroll 4
       for (int i = 0; i < kVectors; ++i) {
-        where[i] = places[i].Row(j) + (pairs && i < 2 ? 2 * group : group);
+        where[i] = places[i].origin + (Codec::kPairs && i < 2 ? 2 * group : group);
       }
-      move(row + group * group_bytes, where);
-    }
+      move(row + group * Codec::kGroupBytes, where);
+    };
+    for (ptrdiff_t group = 0; group < last; group += kWordLanes) step(group);
+    step(last);
+#pragma GCC unroll 4
+    for (Tile& place : places) place.origin += place.stride;
   }
 }
 
 template <typename Codec>
-void Unpack(const Packing& packing, const InputRows& rows, int x, int y, Size size,
-            const Tiles& tiles) {
+HWY_FLATTEN void Unpack(const Packing& packing, const InputRows& rows, int x, int y, Size size,
+                        const Tiles& tiles) {
   if (size.width < kWordLanes) return UnpackEachSample(packing, rows, x, y, size, tiles);
   const Codec codec(packing);
   const auto move = [codec](const uint8_t* bytes, uint16_t* const* where) HWY_ATTR {
@@ -268,12 +276,12 @@ void Unpack(const Packing& packing, const InputRows& rows, int x, int y, Size si
 #pragma GCC unroll 4
     for (int i = 0; i < Codec::kVectors; ++i) hn::StoreU(vectors[i], kU16, where[i]);
   };
-  VisitVectors<Codec::kVectors>(packing, rows, x, y, size, tiles, move);
+  VisitVectors<Codec>(packing, rows, x, y, size, tiles, move);
 }
 
 template <typename Codec>
-void Pack(const Packing& packing, const Tiles& tiles, int x, int y, Size size,
-          const OutputRows& rows) {
+HWY_FLATTEN void Pack(const Packing& packing, const Tiles& tiles, int x, int y, Size size,
+                      const OutputRows& rows) {
   if (size.width < kWordLanes) return PackEachSample(packing, tiles, x, y, size, rows);
   const Codec codec(packing);
   const auto move = [codec](uint8_t* bytes, uint16_t* const* where) HWY_ATTR {
@@ -282,7 +290,7 @@ void Pack(const Packing& packing, const Tiles& tiles, int x, int y, Size size,
     for (int i = 0; i < Codec::kVectors; ++i) vectors[i] = hn::LoadU(kU16, where[i]);
     codec.Write(vectors, bytes);
   };
-  VisitVectors<Codec::kVectors>(packing, rows, x, y, size, tiles, move);
+  VisitVectors<Codec>(packing, rows, x, y, size, tiles, move);
 }
 
 template <typename Codec>
