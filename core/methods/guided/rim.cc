@@ -30,7 +30,7 @@ void Fold(const Tap& lost, std::vector<Tap>& kept) {
 Window WindowWithFoldedRim(const ChannelSpec& spec) {
   Window window(spec, /*whole=*/true);
   // In sigmas. The tests hold each to its PSNR on a mask of full contrast.
-  const double reach = spec.ByQuality(2.25, 2.6, 3.4);
+  const double reach = spec.ByQuality(2.0, 2.3, 3.4);
   const double lightest = window.centre_weight * std::exp(-Square(reach) / 2);
   std::vector<Tap>& taps = window.taps;
   const auto rim = std::find_if(taps.begin(), taps.end(),
