@@ -2,6 +2,7 @@ test_support_lib = static_library('test-support', 'support/guided.cc', 'support/
 test_support_dep = declare_dependency(link_with: test_support_lib, dependencies: core_dep)
 
 subdir('core')
+subdir('instructions')
 if get_option('plugin')
   subdir('gst')
   subdir('install')

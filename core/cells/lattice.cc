@@ -23,7 +23,10 @@ Lattice EvenLattice(double step, int peak, const CellGrid& grid) {
   lattice.step = step;
   lattice.units = static_cast<int>(std::ceil(peak / step)) + 1;
   // Larger batches pass over the pixels less often, but their planes must stay in the cache.
-  const int wanted = lattice.units > 1000 ? 32 : 16;
+  // With very many units, the passes are mostly spent on skipping pixels, so fewer are better.
+  constexpr int kUsualBatch = 16;
+  constexpr int kVeryManyUnits = 1000;
+  const int wanted = lattice.units > kVeryManyUnits ? 2 * kUsualBatch : kUsualBatch;
   lattice.batch = std::min({wanted, 2 * static_cast<int>(grid.cell.Area()), lattice.units});
   return lattice;
 }

@@ -30,6 +30,8 @@ HWY_INLINE U8 ByteDistance(I8 a, I8 b) {
 HWY_INLINE void Settle([[maybe_unused]] I16& sum) {
 #if BILATERAL_X86_BYTES
   asm("" : "+v"(sum.raw));
+#elif BILATERAL_NEON
+  asm("" : "+w"(sum.raw));
 #endif
 }
 
@@ -131,8 +133,8 @@ struct WideWords {
     Add(bytes.parts[0]);
     Add(bytes.parts[1]);
 #else
-    low = hn::Add(low, DotBytePairs(bytes.parts[0], hn::Set(kI8, 1)));
-    high = hn::Add(high, DotBytePairs(bytes.parts[1], hn::Set(kI8, 1)));
+    low = hn::Add(low, SumBytePairs(bytes.parts[0]));
+    high = hn::Add(high, SumBytePairs(bytes.parts[1]));
 #endif
   }
 

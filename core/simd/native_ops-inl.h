@@ -48,7 +48,8 @@ class NibbleTable {
 
 #if BILATERAL_HAS_WORD_KERNELS
 
-// a[2i] * b[2i] + a[2i + 1] * b[2i + 1], which must fit in 16 bits.
+// a[2i] * b[2i] + a[2i + 1] * b[2i + 1], which must fit in 16 bits. NEON multiplies bytes of one
+// kind only, so there no `a` may exceed 127.
 HWY_INLINE I16 DotBytePairs(U8 a, I8 b) {
 #if BILATERAL_X86_BYTES == 64
   return I16{_mm512_maddubs_epi16(a.raw, b.raw)};
@@ -56,6 +57,10 @@ HWY_INLINE I16 DotBytePairs(U8 a, I8 b) {
   return I16{_mm256_maddubs_epi16(a.raw, b.raw)};
 #elif BILATERAL_X86_BYTES == 16
   return I16{_mm_maddubs_epi16(a.raw, b.raw)};
+#elif BILATERAL_NEON
+  const int8x16_t small = vreinterpretq_s8_u8(a.raw);
+  return I16(
+      vpaddq_s16(vmull_s8(vget_low_s8(small), vget_low_s8(b.raw)), vmull_high_s8(small, b.raw)));
 #else
   const U16 a_words = hn::BitCast(kU16, a);
   const I16 b_words = hn::BitCast(kI16, b);
@@ -67,67 +72,21 @@ HWY_INLINE I16 DotBytePairs(U8 a, I8 b) {
 #endif
 }
 
+// (bytes[2i] + bytes[2i + 1]) << kShift
+template <int kShift = 0>
+HWY_INLINE I16 SumBytePairs(U8 bytes) {
+#if BILATERAL_NEON
+  return hn::ShiftLeft<kShift>(hn::BitCast(kI16, U16(vpaddlq_u8(bytes.raw))));
+#else
+  return DotBytePairs(bytes, hn::Set(kI8, 1 << kShift));
+#endif
+}
+
 // The even and the odd 16-bit lanes, each widened in place.
 HWY_INLINE I32 EvenWords(I16 words) {
   return hn::ShiftRight<16>(hn::ShiftLeft<16>(hn::BitCast(kI32, words)));
 }
 HWY_INLINE I32 OddWords(I16 words) { return hn::ShiftRight<16>(hn::BitCast(kI32, words)); }
-
-// (words[2i] + words[2i + 1]) * factor, where each product must fit in 16 bits.
-HWY_INLINE I32 SumWordPairs(I16 words, I16 factor) {
-#if BILATERAL_X86_BYTES == 64
-  return I32{_mm512_madd_epi16(words.raw, factor.raw)};
-#elif BILATERAL_X86_BYTES == 32
-  return I32{_mm256_madd_epi16(words.raw, factor.raw)};
-#elif BILATERAL_NEON
-  return I32(vpaddlq_s16(hn::Mul(words, factor).raw));
-#else
-  const I16 products = hn::Mul(words, factor);
-  return hn::Add(EvenWords(products), OddWords(products));
-#endif
-}
-
-// A vector of pairs of signed words, the first in the low half of each lane.
-class WordPairs {
- public:
-#if BILATERAL_NEON
-  explicit HWY_INLINE WordPairs(const int32_t* pairs)
-      : words_(vld2_s16(reinterpret_cast<const int16_t*>(pairs))) {}
-  HWY_INLINE I32 AddDot(int32_t weights, I32 sum) const {
-    const int16x4_t both = vreinterpret_s16_s32(vdup_n_s32(weights));
-    return I32(
-        vmlal_lane_s16(vmlal_lane_s16(sum.raw, words_.val[0], both, 0), words_.val[1], both, 1));
-  }
-
- private:
-  int16x4x2_t words_;
-#else
-  explicit HWY_INLINE WordPairs(const int32_t* pairs)
-      : words_(hn::BitCast(kI16, hn::Load(kI32, pairs))) {}
-
-  // Adds each pair's dot product with the one pair in `weights`.
-  HWY_INLINE I32 AddDot(int32_t weights, I32 sum) const {
-    const I16 both = hn::BitCast(kI16, hn::Set(kI32, weights));
-#if BILATERAL_X86_BYTES == 64 && HWY_TARGET <= HWY_AVX3_DL
-    // Highway 1.0.3 checks the CPU for this instruction, but does not enable its intrinsic.
-    asm("vpdpwssd %2, %1, %0" : "+v"(sum.raw) : "v"(words_.raw), "v"(both.raw));
-    return sum;
-#elif BILATERAL_X86_BYTES == 64
-    return hn::Add(sum, I32{_mm512_madd_epi16(words_.raw, both.raw)});
-#elif BILATERAL_X86_BYTES == 32
-    return hn::Add(sum, I32{_mm256_madd_epi16(words_.raw, both.raw)});
-#elif BILATERAL_X86_BYTES == 16
-    return hn::Add(sum, I32{_mm_madd_epi16(words_.raw, both.raw)});
-#else
-    return hn::Add(sum, hn::Add(hn::Mul(EvenWords(words_), EvenWords(both)),
-                                hn::Mul(OddWords(words_), OddWords(both))));
-#endif
-  }
-
- private:
-  I16 words_;
-#endif
-};
 
 HWY_INLINE int SmallestLane(U16 words) {
 #if BILATERAL_X86_BYTES >= 32
@@ -140,6 +99,10 @@ HWY_INLINE int SmallestLane(U16 words) {
   const hn::Full128<uint16_t> block;
   const auto narrow = hn::Min(hn::LowerHalf(block, wide), hn::UpperHalf(block, wide));
   return _mm_cvtsi128_si32(_mm_minpos_epu16(narrow.raw)) & 0xFFFF;
+#elif BILATERAL_X86_BYTES == 16 && HWY_TARGET <= HWY_SSE4
+  return _mm_cvtsi128_si32(_mm_minpos_epu16(words.raw)) & 0xFFFF;
+#elif BILATERAL_NEON
+  return vminvq_u16(words.raw);
 #else
   return hn::GetLane(hn::MinOfLanes(kU16, words));
 #endif
@@ -177,9 +140,7 @@ class ByteTable {
   static constexpr bool kAnySizeCostsTheSame = true;
   static void Encode(uint8_t* /*entries*/) {}
 #if BILATERAL_NEON
-  explicit HWY_INLINE ByteTable(const uint8_t* entries)
-      : entries_{{vld1q_u8(entries), vld1q_u8(entries + 16), vld1q_u8(entries + 32),
-                  vld1q_u8(entries + 48)}} {}
+  explicit HWY_INLINE ByteTable(const uint8_t* entries) : entries_(vld1q_u8_x4(entries)) {}
   HWY_INLINE U8 operator()(U8 index) const { return U8(vqtbl4q_u8(entries_, index.raw)); }
 
  private:

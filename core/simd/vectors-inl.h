@@ -48,6 +48,9 @@ HWY_INLINE I32 TruncateInRange(F32 values) { return I32{_mm512_cvttps_epi32(valu
 #elif HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
 HWY_INLINE I32 RoundInRange(F32 values) { return I32{_mm256_cvtps_epi32(values.raw)}; }
 HWY_INLINE I32 TruncateInRange(F32 values) { return I32{_mm256_cvttps_epi32(values.raw)}; }
+#elif HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+HWY_INLINE I32 RoundInRange(F32 values) { return I32{_mm_cvtps_epi32(values.raw)}; }
+HWY_INLINE I32 TruncateInRange(F32 values) { return I32{_mm_cvttps_epi32(values.raw)}; }
 #else
 HWY_INLINE I32 RoundInRange(F32 values) { return hn::NearestInt(values); }
 HWY_INLINE I32 TruncateInRange(F32 values) { return hn::ConvertTo(kI32, values); }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/methods/direct/direct.h"
+#include "core/methods/direct/error_budget.h"
 #include "core/methods/direct/window.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -37,6 +38,7 @@ class RoughGaussianWeigher {
       : falloff_(static_cast<float>(-0.5 / std::log(2.0) / Square(sigma) * kOctave)) {}
 
   static double Encode(double spatial) {
+    // A float's bits are linear between powers of two, where log2(1 + x) - x rises to 0.086.
     constexpr double kCentredBias = 127 - 0.043;
     return (std::log2(spatial) + kCentredBias) * kOctave;
   }
@@ -74,8 +76,10 @@ class FloatDirectFilter : public BlockFilter {
   }
 
   PerStage Work(Size block, double /*components*/) const override {
-    const double per_vector = 2 * Weigher::kCost * static_cast<double>(pairs_.size()) + 20;
-    return {0, 5.0 * Stride(block) * (block.height + 2 * traits_.halo.height) / kFloatLanes,
+    constexpr double kToConvert = 5;  // vector instructions
+    constexpr double kToDivide = 20;
+    const double per_vector = 2 * Weigher::kCost * static_cast<double>(pairs_.size()) + kToDivide;
+    return {0, kToConvert * Stride(block) * (block.height + 2 * traits_.halo.height) / kFloatLanes,
             per_vector * static_cast<double>(block.Area()) / kFloatLanes, 0};
   }
 
@@ -157,8 +161,11 @@ class FloatDirectFilter : public BlockFilter {
 
 std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec, bool exact) {
   const Window window(spec, exact);
-  const double levels = spec.range.sigma / spec.CountsPerLevel();
-  const bool rough_will_do = !exact && levels <= spec.ByQuality(200.0, 80.0, 50.0);
+  // A weight that is off by 3% moves a pattern of two values by up to 0.8% of the range sigma. Each
+  // tap is at another point of that ripple, so about a third of it remains.
+  constexpr double kRoughErrorPerSigma = 0.008 / 3;
+  const bool rough_will_do =
+      !exact && kRoughErrorPerSigma * spec.range.sigma <= ErrorBudget(spec).table;
   if (spec.range.shape == RangeShape::kGaussian && rough_will_do) {
     return std::make_unique<FloatDirectFilter<RoughGaussianWeigher>>(
         spec, window, RoughGaussianWeigher(spec.range.sigma));

@@ -305,8 +305,9 @@ std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec) {
   const Window window(spec, /*whole=*/false);
   double taps = 1;
   for (const Tap& tap : window.taps) taps += tap.Images();
-  const std::optional<RangeTable> range =
-      ChooseRangeTable(spec, shapes, (kTapsPerStep - 1) * kSplitCost / taps);
+  // On NEON, guides also take a subtraction that plain samples do without.
+  const double guide_cost = (kTapsPerStep - 1) * kSplitCost / taps + (BILATERAL_NEON ? 1 : 0);
+  const std::optional<RangeTable> range = ChooseRangeTable(spec, shapes, guide_cost);
   if (!range) return nullptr;
   std::optional<ByteTables> tables = MakeByteTables(spec, window, *range);
   if (!tables) return nullptr;

@@ -46,7 +46,7 @@ HWY_INLINE I16 LoadSignedWords(const uint8_t* bytes) {
 }
 
 template <bool kGuided, int kChunks, int kHalvings>
-void SumTapsInBytes(const RowJob job) {
+HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
   // NEON has distances without differences, so there the centre is better taken off at the end.
   constexpr bool kSumsSamples = BILATERAL_NEON && !kGuided;
   const ptrdiff_t next_guide = kGuided ? job.plane_bytes : 0;
@@ -90,7 +90,7 @@ void SumTapsInBytes(const RowJob job) {
 // Two taps share a vector of bytes for their lookup. Values may have wrapped around: their
 // differences are right wherever the weight is not 0.
 template <int kChunks, int kHalvings>
-void SumTapsInWords(const RowJob job) {
+HWY_FLATTEN void SumTapsInWords(const RowJob job) {
   for (int x = 0; x < job.width; x += kWordLanes) {
     const uint8_t* guides = job.first_pixel + x * sizeof(int16_t);
     const uint8_t* values = guides + GuideCount(Lanes::kWords) * job.plane_bytes;

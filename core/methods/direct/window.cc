@@ -67,8 +67,8 @@ class StripeError {
                     double extra) const {
     // The root mean square of a square wave's first harmonic.
     const double harmonic = 2 * std::sqrt(2.0) / kPi;
-    // The finest stripes err alike in every pixel, so rounding them may add half a level. This
-    // leaves them that much of what `normal` allows.
+    // The finest stripes err alike in every pixel, so rounding them may add a whole half level.
+    // That leaves 0.31 of the 0.81 levels of `normal`, where the taps' budget is 1.5 times as much.
     constexpr double kFinestFactor = 1.5;
     double worst = 0;
     for (int i = 0; i < kFrequencies * kFrequencies; ++i) {

@@ -241,7 +241,7 @@ class GuidedByteWindow : public PlacedFilter {
           const I16 weighted = DotBytePairs(weights[half], LoadBytes(samples + at));
           moment[u] = hn::Add(moment[u], hn::MulFixedPoint15(weighted, spatial));
         }
-        const I16 sum = DotBytePairs(hn::Add(weights[0], weights[1]), hn::Set(kI8, 64));
+        const I16 sum = SumBytePairs<6>(hn::Add(weights[0], weights[1]));
         total[u] = hn::Add(total[u], hn::MulFixedPoint15(sum, twice_spatial));
       }
       offsets += 2;

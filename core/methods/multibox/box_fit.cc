@@ -73,16 +73,20 @@ BoxFit FitBoxes(const ChannelSpec& spec, int boxes) {
     return {{1, 1}, {{{kernel.RadiusX(), kernel.RadiusY()}, 1}}};
   }
   if (kernel.shape == SpatialShape::kGaussian && boxes == 1) {
+    // The least squared error has erf(r / sqrt(2))^2 / r at its largest, for r in sigmas.
+    constexpr double kBestRadius = 1.4;
     const auto best_radius = [](double sigma) {
-      return static_cast<int>(std::lround(1.4 * sigma));
+      return static_cast<int>(std::lround(kBestRadius * sigma));
     };
     return {{1, 1}, {{{best_radius(kernel.sigma_x), best_radius(kernel.sigma_y)}, 1}}};
   }
 
   BoxFit fit = {AccurateCell(spec), {}};
   const std::vector<Contents> nest = NestedBoxes(CellKernel(kernel, fit.cell));
+  // Higher qualities have smaller cells, and so more rings of cells to follow.
+  const int usual_boxes = spec.ByQuality(4, 7, 12);
   size_t inner = 0;
-  for (const size_t outer : BestBoxes(nest, boxes > 0 ? boxes : spec.ByQuality(4, 7, 12))) {
+  for (const size_t outer : BestBoxes(nest, boxes > 0 ? boxes : usual_boxes)) {
     const double mean = RingMean(nest[inner], nest[outer]);
     if (!fit.boxes.empty()) fit.boxes.back().weight -= mean;
     fit.boxes.push_back({nest[outer].radius, mean});
