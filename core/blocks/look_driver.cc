@@ -51,9 +51,10 @@ FilterChoice LookDriver::Follow(FilterChoice choice, const PlaneSource& source, 
     memory.Resize(std::max(needs.note_bytes, memory.Size()));
     std::memset(memory.Data(), 0, needs.note_bytes);
     notes_[channel].data = memory.Data();
-    const char* warning = choice.warning;
+    const FilterChoice before = choice;
     choice = RunLook(*choice.look, needs, notes_[channel], source, channel, workers);
-    if (warning != nullptr) choice.warning = warning;
+    if (before.warning != nullptr) choice.warning = before.warning;
+    choice.error_bound = std::max(choice.error_bound, before.error_bound);
   }
   return choice;
 }
