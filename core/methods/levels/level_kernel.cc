@@ -12,6 +12,11 @@ namespace {
 constexpr int kPhases = 4;
 constexpr int kDistances = 24;
 
+double FarthestMix(const ChannelSpec& spec) {
+  constexpr double kSigmas = 3.2;  // just past the end of a table
+  return std::min<double>(kSigmas * spec.range.sigma, spec.RangePeak());
+}
+
 double TrueMove(const RangeKernel& kernel, double distance, double other_mass) {
   const double others = other_mass * kernel(distance);
   return distance * others / (kernel(0) + others);
@@ -51,7 +56,10 @@ LevelKernel::LevelKernel(const ChannelSpec& spec, double counts_per_step, bool w
   RangeKernel range = spec.range;
   range.sigma *= narrowing;
   const SharedKernel shared(range, step, whole || step == 1);
-  const int radius = std::max(static_cast<int>(std::ceil(spec.RangeReach() / step)), 1);
+  // A bin gathers from a step beyond its level, so the last one may lie just short of the reach.
+  const double reach = spec.RangeReach() / step;
+  const bool cut_by_peak = spec.RangeReach() >= spec.RangePeak() || range.shape == RangeShape::kCustom;
+  const int radius = std::max(static_cast<int>(cut_by_peak ? std::ceil(reach) : reach), 1);
   for (int j = 0; j <= radius; ++j) {
     const SharedKernel::Tap tap = shared(j * step);
     weight.push_back(static_cast<float>(tap.weight));
@@ -113,8 +121,7 @@ double LevelKernel::FlatError() const {
 }
 
 double LevelKernel::EvenMixError(const ChannelSpec& spec) const {
-  constexpr double kSigmas = 3.2;  // just past the end of a table
-  const double farthest = std::min<double>(kSigmas * spec.range.sigma, spec.RangePeak());
+  const double farthest = FarthestMix(spec);
   double worst = 0;
   for (int i = 1; i <= kDistances; ++i) {
     const double distance = OnCounts(farthest * i / kDistances);
@@ -147,6 +154,16 @@ Interval LevelKernel::LonePixelError(const ChannelSpec& spec, Interval own_weigh
     }
   }
   return error;
+}
+
+double MovePerShare(const ChannelSpec& spec) {
+  double most = 0;
+  for (int i = 1; i <= kDistances; ++i) {
+    const double distance = FarthestMix(spec) * i / kDistances;
+    const double weight = spec.range(distance) / spec.range(0);
+    most = std::max(most, 4 * distance * weight / Square(1 + weight));
+  }
+  return most;
 }
 
 double TippingDistance(const ChannelSpec& spec) {

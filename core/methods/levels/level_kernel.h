@@ -66,6 +66,10 @@ struct LevelKernel {
   double OnCounts(double counts) const;
 };
 
+// The most that a pixel moves, in counts, for each change of the shares of two values that are
+// about as common. For a Gaussian it is 1.11 sigmas.
+double MovePerShare(const ChannelSpec& spec);
+
 // How far a lone pixel is from its neighbours when together they weigh as much as it does.
 double TippingDistance(const ChannelSpec& spec);
 

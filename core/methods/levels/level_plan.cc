@@ -116,14 +116,11 @@ double ErrorPerLeak(const ChannelSpec& spec, int side) {
   // Stripes of two values change each one's share of a window by a wave of this root mean square.
   const double stripes = std::sqrt(2) / kPi;
   if (spec.Guided()) return stripes * GuidedContrastForCells(spec);
-  // For values d apart, with a weight w on each other, a change of share moves a pixel by
-  // 4 d w / (1 + w)^2 times as much. A Gaussian's largest is at 1.5 sigmas.
-  constexpr double kMovePerSigma = 1.11;
   // Beyond the smallest cells lies only the whole window, at up to five times their cost. They
   // answer for stripes of this contrast.
   constexpr double kContrastForSmallest = 70;
   const double most = side == 2 && spec.quality != Quality::kHigh ? kContrastForSmallest : 255;
-  return stripes * std::min(kMovePerSigma * spec.range.Spread() / spec.CountsPerLevel(), most);
+  return stripes * std::min(MovePerShare(spec) / spec.CountsPerLevel(), most);
 }
 
 // Appends `axis` if it serves a kernel of `sigma` along it.

@@ -13,7 +13,7 @@
 namespace bilateral {
 
 // A vector-wide column of a photo spans about this share of the range, whatever the block.
-constexpr double kTypicalColumnSpan = 0.12;
+constexpr double kTypicalColumnSpan = 0.2;
 
 // Everything that decides the filter's work.
 struct LevelLayout {

@@ -168,27 +168,30 @@ class PairedMixer : public Mixer {
     const BinPlanes bins = planes;
     const MovePlanes moves = move_planes;
     const F32 per_pull = hn::Set(kF32, per_pull_);
-    const int reach = reach_;
+    const ptrdiff_t reach = reach_;
     const RangeTaps* centre = range_.data() + reach;
-    for (ptrdiff_t node = 0; node < ptrdiff_t{vectors} * kFloatLanes;
-         node += kFloatLanes, ++levels) {
-      const Span pairs = {levels->wanted.low >> 1, levels->wanted.high >> 1};
+    for (ptrdiff_t node = 0; node < ptrdiff_t{vectors} * kFloatLanes; node += kFloatLanes, ++levels) {
       const Span held = {levels->held.low >> 1, levels->held.high >> 1};
-      for (int pair = pairs.low; pair <= pairs.high; ++pair) {
-        const int first = std::max(pair - reach, held.low);
-        const RangeTaps* end = centre + (std::min(reach, held.high - pair) + 1);
-        const float* source = bins.first + (first - (bins.first_level >> 1)) * bins.stride + node;
+      // A pixel is in the nodes that it reads, so no other level's move is ever used.
+      const Span pairs = {std::max(levels->wanted.low >> 1, held.low), std::min(levels->wanted.high >> 1, held.high)};
+      if (pairs.low > pairs.high) continue;
+      // All three are relative to the pair whose moves are being found.
+      ptrdiff_t below = held.low - pairs.low;
+      ptrdiff_t above = held.high - pairs.low;
+      const float* own = bins[2 * pairs.low] + node;
+      int16_t* move = moves[2 * pairs.low] + node;
+      for (int left = pairs.Count(); left > 0; --left, --below, --above, own += bins.stride, move += 2 * moves.stride) {
+        const ptrdiff_t first = std::max(below, -reach);
+        const float* source = own + first * bins.stride;
+        const RangeTaps* taps = centre + first;
+        const RangeTaps* last = centre + std::min(above, reach);
         I32 sums[4] = {hn::Set(kI32, 1), hn::Zero(kI32), hn::Set(kI32, 1), hn::Zero(kI32)};
-        for (const RangeTaps* taps = centre + (first - pair); taps < end;
-             ++taps, source += bins.stride) {
-          taps->AddTo(source, sums);
-        }
-        int16_t* move = moves.first + (2 * pair - moves.first_level) * moves.stride + node;
+        for (; taps != last; ++taps, source += bins.stride) taps->AddTo(source, sums);
+        taps->AddTo(source, sums);
 #pragma GCC unroll 2
         for (int i = 0; i < 2; ++i) {
           const F32 divisor = hn::Mul(hn::ConvertTo(kF32, sums[2 * i]), per_pull);
-          StoreRounded(hn::Div(hn::ConvertTo(kF32, sums[2 * i + 1]), divisor),
-                       move + i * moves.stride);
+          StoreRounded(hn::Div(hn::ConvertTo(kF32, sums[2 * i + 1]), divisor), move + i * moves.stride);
         }
       }
     }
