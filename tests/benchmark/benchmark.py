@@ -7,8 +7,12 @@ import statistics
 from pathlib import Path
 from typing import Optional
 
+import constant_time
 import element
+import guided
+import margins
 import peers
+import streams
 from definition import Definition
 from footage import Samples, pan
 
@@ -17,7 +21,8 @@ RANGE_SIGMAS = (10, 20, 40)
 GRID = [(spatial, range_sigma) for range_sigma in RANGE_SIGMAS for spatial in SPATIAL_SIGMAS]
 METHODS = ("auto", "direct", "levels", "fourier", "chebyshev", "multibox", "moving-sum")
 TARGETS = ("AVX3_DL", "AVX3", "AVX2", "SSE4", "NEON")
-WIDEST_WINDOW = 8  # in spatial sigmas; beyond it, window filters take seconds
+WIDEST_WINDOW = 4  # in spatial sigmas; beyond it, window filters take seconds
+NARROWEST_CELLS = 2  # and below this one, the other methods do
 PHOTO = Path(__file__).resolve().parents[2] / "examples/media/coffee.png"
 
 
@@ -44,10 +49,10 @@ def timed(run: element.Run, truth: Definition) -> str:
 
 
 class Benchmark:
-    def __init__(self, photo: Samples, plot: Optional[Path]) -> None:
+    def __init__(self, photo: Samples, methods_plot: Optional[Path]) -> None:
         self.photo = photo
-        self.plot = plot
-        self.frames = pan(photo, 1920, 1080, 8)
+        self.methods_plot = methods_plot
+        self.frames = pan(photo, 1920, 1080, 7)
 
     def definition(self, spatial: float, range_sigma: float) -> Definition:
         return Definition(self.frames[-1][..., 0], spatial, range_sigma)
@@ -60,6 +65,11 @@ class Benchmark:
         graphs = [f"bilateral={a * spatial}:{b * range_sigma / 255}"
                   for a in (1, 1.5, 2.5) for b in (0.5, 1, 1.5)]
         return max(truth.psnr(peers.ffmpeg_filtered(self.frames[-1], graph)) for graph in graphs)
+
+    def plot(self, curves: dict[str, dict[int, float]], path: Optional[Path]) -> None:
+        if path:
+            # Only plots need Matplotlib.
+            importlib.import_module("plot").save(curves, self.ffmpeg_ms(), path)
 
     def grid(self) -> None:
         ffmpeg = self.ffmpeg_ms()
@@ -105,14 +115,38 @@ class Benchmark:
         truths = {spatial: self.definition(spatial, range_sigma) for spatial in SPATIAL_SIGMAS}
         curves = {}
         for method in METHODS:
-            sigmas = [s for s in SPATIAL_SIGMAS if method != "direct" or s <= WIDEST_WINDOW]
+            sigmas = [s for s in SPATIAL_SIGMAS if method == "auto"
+                      or (s <= WIDEST_WINDOW if method == "direct" else s >= NARROWEST_CELLS)]
             runs = dict(zip(sigmas, element.quickest(
                 self.frames, [one_thread(s, range_sigma, f"method={method}") for s in sigmas])))
             row(method, *(timed(runs[s], truths[s]) if s in runs else "-" for s in SPATIAL_SIGMAS))
             curves[method] = {spatial: run.ms for spatial, run in runs.items()}
-        if self.plot:
-            # Only plots need Matplotlib.
-            importlib.import_module("plot").save(curves, self.ffmpeg_ms(), self.plot)
+        self.plot(curves, self.methods_plot)
+
+    def kernels(self) -> None:
+        curves = constant_time.kernels(self.frames, table, row)
+        self.plot(curves, self.methods_plot and self.methods_plot.with_name("kernels.png"))
+
+    def worst(self) -> None:
+        constant_time.worst(table, row)
+
+    def choice(self) -> None:
+        sigmas = (2, 2.5, 3)
+        table("Where auto changes method: ms for direct, levels and auto", "Range sigma", *sigmas)
+        for range_sigma in (10, 40):
+            runs = [element.quickest(self.frames, [one_thread(spatial, range_sigma, f"method={m}")
+                                                   for m in ("direct", "levels", "auto")])
+                    for spatial in sigmas]
+            row(range_sigma, *(", ".join(or_dash(run.ms) for run in three) for three in runs))
+
+    def margins(self) -> None:
+        margins.report(self.photo, table, row)
+
+    def guided(self) -> None:
+        guided.report(self.photo, table, row)
+
+    def streams(self) -> None:
+        streams.report(self.photo, table, row)
 
     def pipelines(self) -> None:
         table("NV12 on all cores", "Size", "Settings", "Frames a second", "Median ms",
@@ -138,11 +172,15 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ("grid", "targets", "methods", "pipelines", "denoising")
+    parts = ("grid", "targets", "kernels", "worst", "methods", "pipelines", "denoising", "guided",
+             "streams")
+    # These check the figures that decide accuracy and speed, after a change to a kernel.
+    on_request = ("choice", "margins")
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--only", nargs="+", choices=parts + on_request, default=parts)
     parser.add_argument("--photo", type=Path, default=PHOTO, help="the picture to pan over")
-    parser.add_argument("--plot", type=Path, help="where to save the plot of the methods")
+    parser.add_argument("--plot", type=Path,
+                        help="where to save the plot of the methods; kernels.png goes beside it")
     arguments = parser.parse_args()
     benchmark = Benchmark(element.decode_photo(arguments.photo), arguments.plot)
     for part in arguments.only:

@@ -1,19 +1,24 @@
 """The filter by its definition, at scattered pixels."""
 
 import math
+from typing import Optional
 
 import numpy as np
+from numpy.typing import NDArray
 
 from footage import Samples
 
 
 class Definition:
-    def __init__(self, luma: Samples, sigma_spatial: float, sigma_range: float) -> None:
+    def __init__(self, luma: Samples, sigma_spatial: float, sigma_range: float,
+                 places: Optional[tuple[NDArray[np.intp], ...]] = None) -> None:
+        """`places` are rows and columns; without them, as many as a tenth of a second buys."""
         radius = math.ceil(3 * sigma_spatial)
         side = 2 * radius + 1
         bell = np.exp(-0.5 * ((np.arange(side) - radius) / sigma_spatial) ** 2)
         count = min(20_000, 20_000_000 // side**2)
-        self.rows, self.columns = np.random.default_rng(2).integers(0, luma.shape, (count, 2)).T
+        self.rows, self.columns = (
+            places or np.random.default_rng(2).integers(0, luma.shape, (count, 2)).T)
         windows = np.lib.stride_tricks.sliding_window_view(
             np.pad(luma, radius, mode="reflect"), (side, side)
         )[self.rows, self.columns].astype(np.float32)
@@ -22,7 +27,12 @@ class Definition:
         self.values = (weights * windows).sum((1, 2)) / weights.sum((1, 2))
         self.shape = luma.shape
 
-    def psnr(self, filtered: bytes) -> float:
+    def errors(self, filtered: bytes) -> NDArray[np.float64]:
         picture = np.frombuffer(filtered, np.uint8).reshape(self.shape)
-        squared_error = np.mean((picture[self.rows, self.columns] - self.values) ** 2)
-        return 10 * math.log10(255**2 / squared_error)
+        return picture[self.rows, self.columns] - self.values
+
+    def psnr(self, filtered: bytes) -> float:
+        return 10 * math.log10(255**2 / max(np.mean(self.errors(filtered) ** 2), 1e-10))
+
+    def worst(self, filtered: bytes) -> float:
+        return float(np.abs(self.errors(filtered)).max())

@@ -20,7 +20,7 @@ from gi.repository import Gst  # noqa: E402
 
 Gst.init(None)
 
-ROUNDS = 5
+ROUNDS = 3
 
 
 @dataclass

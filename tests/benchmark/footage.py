@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Samples = NDArray[np.uint8]
+DEPTHS = {"I420_10LE": 10, "I420_12LE": 12, "GRAY16_LE": 16}
 
 
 def pan(photo: Samples, width: int, height: int, count: int, noise: float = 3) -> list[Samples]:
@@ -23,6 +24,11 @@ def pack(frame: Samples, video_format: str) -> bytes:
     luma, chroma = frame[..., 0], frame[..., 1:]
     if video_format == "GRAY8":
         return luma.tobytes()
+    if video_format in DEPTHS:
+        # The low bits come from another channel, so that every one is in use.
+        deep = (frame.astype("<u2") << 8 | np.roll(frame, 1, axis=2)) >> 16 - DEPTHS[video_format]
+        planes = [] if video_format == "GRAY16_LE" else [deep[::2, ::2, 1], deep[::2, ::2, 2]]
+        return b"".join(plane.tobytes() for plane in [deep[..., 0], *planes])
     if video_format == "NV12":
         return luma.tobytes() + chroma[::2, ::2].tobytes()
     assert video_format == "YUY2"

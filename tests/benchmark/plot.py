@@ -1,4 +1,4 @@
-"""Draws each method's time against the spatial sigma."""
+"""Draws each curve's time against the spatial sigma."""
 
 from pathlib import Path
 from typing import Optional

@@ -56,10 +56,7 @@ LevelKernel::LevelKernel(const ChannelSpec& spec, double counts_per_step, bool w
   RangeKernel range = spec.range;
   range.sigma *= narrowing;
   const SharedKernel shared(range, step, whole || step == 1);
-  // A bin gathers from a step beyond its level, so the last one may lie just short of the reach.
-  const double reach = spec.RangeReach() / step;
-  const bool cut_by_peak = spec.RangeReach() >= spec.RangePeak() || range.shape == RangeShape::kCustom;
-  const int radius = std::max(static_cast<int>(cut_by_peak ? std::ceil(reach) : reach), 1);
+  const int radius = std::max(static_cast<int>(std::ceil(spec.RangeReach() / step)), 1);
   for (int j = 0; j <= radius; ++j) {
     const SharedKernel::Tap tap = shared(j * step);
     weight.push_back(static_cast<float>(tap.weight));

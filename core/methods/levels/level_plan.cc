@@ -15,10 +15,10 @@ struct Budget {
   explicit Budget(const ChannelSpec& spec) {
     constexpr double kRoundingPower = 1.0 / 12;
     constexpr double kGuidedAllowance = 2;  // dB
-    // At `high` the rounding is most of the error, and on two values it is not the usual twelfth.
-    constexpr double kCautionAtHigh = 0.5;  // dB
+    // On two values the rounding is not the usual twelfth, and stripes have harmonics.
+    constexpr double kCaution = 0.4;  // dB
     const double decibels =
-        spec.ByQuality(44.0, 50.0, 56 + kCautionAtHigh) - (spec.Guided() ? kGuidedAllowance : 0);
+        spec.ByQuality(44, 50, 56) + kCaution - (spec.Guided() ? kGuidedAllowance : 0);
     total = std::sqrt(Square(255) * std::pow(10, -decibels / 10) - kRoundingPower);
     // `normal` promises 8 at worst, and rounding takes 0.5. The others go by their 6 dB.
     constexpr double kWorstPixel = 7.3;
@@ -120,7 +120,10 @@ double ErrorPerLeak(const ChannelSpec& spec, int side) {
   // answer for stripes of this contrast.
   constexpr double kContrastForSmallest = 70;
   const double most = side == 2 && spec.quality != Quality::kHigh ? kContrastForSmallest : 255;
-  return stripes * std::min(MovePerShare(spec) / spec.CountsPerLevel(), most);
+  // Under a long tail, edges of any height move pixels, and photos come nearer to the worst case.
+  constexpr double kMovePerSpread = 0.6;
+  const double move = std::max(MovePerShare(spec), kMovePerSpread * spec.range.Spread());
+  return stripes * std::min(move / spec.CountsPerLevel(), most);
 }
 
 // Appends `axis` if it serves a kernel of `sigma` along it.
@@ -128,12 +131,16 @@ void TrySide(const ChannelSpec& spec, const Budget& budget, TentAxis axis, doubl
              std::vector<Side>& sides) {
   const SpatialKernel& kernel = spec.spatial;
   if (kernel.shape == SpatialShape::kBox) {
-    // Cells blur the rim over twice their side. The figures keep the quality on photos.
-    const double cells_per_radius = spec.ByQuality(3.0, 4.0, 8.0);
+    // Cells blur the rim over twice their side. On a busy photo the error is this many range
+    // sigmas, times the power 1.5 of a side over the radius; the two axes' powers average.
+    constexpr double kRimError = 0.22;
     const double sides_to_rim = std::round(sigma) / axis.side;
-    if (sides_to_rim >= cells_per_radius && 2 * axis.run <= std::max(axis.side, 4)) {
-      sides.push_back(
-          {axis, static_cast<int>(std::ceil(sides_to_rim - 0.5)), budget.BesideLevels()});
+    const double error =
+        kRimError * spec.range.Spread() / spec.CountsPerLevel() / std::pow(sides_to_rim, 1.5);
+    constexpr double kFewestSidesToRim = 3;
+    if (sides_to_rim >= kFewestSidesToRim && error <= std::sqrt(2) * budget.total &&
+        2 * axis.run <= std::max(axis.side, 4)) {
+      sides.push_back({axis, static_cast<int>(std::ceil(sides_to_rim - 0.5)), error});
     }
     return;
   }
@@ -250,10 +257,13 @@ std::optional<LevelPlan> PlanLevels(const ChannelSpec& spec, int lanes) {
       const Interval own = {column.own_weight.low * row.own_weight.low,
                             column.own_weight.high * row.own_weight.high};
       const double left = budget.lone_pixel - per_own_weight * std::log(own.high / own.low) / 2;
+      // Stripes run along one axis, but a box has a rim on both.
+      const double cells_power = spec.spatial.shape == SpatialShape::kBox
+                                     ? (Square(column.error) + Square(row.error)) / 2
+                                     : Square(std::max(column.error, row.error));
       const auto rung = std::find_if(ladder.begin(), ladder.end(), [&](const Rung& tried) {
         return tried.lone_pixel_error <= left &&
-               Square(tried.error) + Square(std::max(column.error, row.error)) <=
-                   Square(budget.total) * (1 + 1e-9);
+               Square(tried.error) + cells_power <= Square(budget.total);
       });
       if (rung == ladder.end()) continue;
       LevelLayout layout = {

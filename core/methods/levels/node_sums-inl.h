@@ -109,7 +109,8 @@ class NodeSums {
 
   static HWY_INLINE Vector Pick(Vector vector, const LanePicks& picks) {
     if constexpr (kFloatLanes == 4) {
-      return hn::BitCast(kTag, hn::TableLookupBytes(hn::BitCast(kI32, vector), hn::Load(kI32, picks.lanes)));
+      return hn::BitCast(
+          kTag, hn::TableLookupBytes(hn::BitCast(kI32, vector), hn::Load(kI32, picks.lanes)));
     }
     return hn::TableLookupLanes(vector, hn::SetTableIndices(kTag, picks.lanes));
   }

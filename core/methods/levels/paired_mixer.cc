@@ -170,28 +170,34 @@ class PairedMixer : public Mixer {
     const F32 per_pull = hn::Set(kF32, per_pull_);
     const ptrdiff_t reach = reach_;
     const RangeTaps* centre = range_.data() + reach;
-    for (ptrdiff_t node = 0; node < ptrdiff_t{vectors} * kFloatLanes; node += kFloatLanes, ++levels) {
+    for (ptrdiff_t node = 0; node < ptrdiff_t{vectors} * kFloatLanes;
+         node += kFloatLanes, ++levels) {
       const Span held = {levels->held.low >> 1, levels->held.high >> 1};
       // A pixel is in the nodes that it reads, so no other level's move is ever used.
-      const Span pairs = {std::max(levels->wanted.low >> 1, held.low), std::min(levels->wanted.high >> 1, held.high)};
+      const Span pairs = {std::max(levels->wanted.low >> 1, held.low),
+                          std::min(levels->wanted.high >> 1, held.high)};
       if (pairs.low > pairs.high) continue;
       // All three are relative to the pair whose moves are being found.
       ptrdiff_t below = held.low - pairs.low;
       ptrdiff_t above = held.high - pairs.low;
       const float* own = bins[2 * pairs.low] + node;
       int16_t* move = moves[2 * pairs.low] + node;
-      for (int left = pairs.Count(); left > 0; --left, --below, --above, own += bins.stride, move += 2 * moves.stride) {
+      for (int left = pairs.Count(); left > 0;
+           --left, --below, --above, own += bins.stride, move += 2 * moves.stride) {
         const ptrdiff_t first = std::max(below, -reach);
         const float* source = own + first * bins.stride;
         const RangeTaps* taps = centre + first;
         const RangeTaps* last = centre + std::min(above, reach);
         I32 sums[4] = {hn::Set(kI32, 1), hn::Zero(kI32), hn::Set(kI32, 1), hn::Zero(kI32)};
-        for (; taps != last; ++taps, source += bins.stride) taps->AddTo(source, sums);
-        taps->AddTo(source, sums);
+        do {
+          taps->AddTo(source, sums);
+          source += bins.stride;
+        } while (taps++ != last);
 #pragma GCC unroll 2
         for (int i = 0; i < 2; ++i) {
           const F32 divisor = hn::Mul(hn::ConvertTo(kF32, sums[2 * i]), per_pull);
-          StoreRounded(hn::Div(hn::ConvertTo(kF32, sums[2 * i + 1]), divisor), move + i * moves.stride);
+          StoreRounded(hn::Div(hn::ConvertTo(kF32, sums[2 * i + 1]), divisor),
+                       move + i * moves.stride);
         }
       }
     }

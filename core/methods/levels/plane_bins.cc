@@ -10,7 +10,7 @@ namespace bilateral {
 // Node 0 is at the field's edge, and lies a radius into the planes until they are smoothed.
 struct PlaneBins::Axis {
   // Mirrored nodes are interpolated, which is too coarse where the whole period is a few cells.
-  static constexpr int kFewestCellsToMirror = 4;
+  static constexpr int kFewestCellsToMirror = 8;
 
   Axis(int cell_side, int smoothing_radius, int field_pixels, int most_pixels)
       : side(cell_side),

@@ -1,0 +1,55 @@
+"""Time against the spatial sigma for each depth and kernel, and on the worst input."""
+
+import numpy as np
+
+import element
+
+SIGMAS = (2, 4, 8, 32, 128)
+TUKEY = 'range-kernel=custom range-table="<1,0.94,0.77,0.52,0.26,0.06,0>"'
+CONE = 'spatial-kernel=custom spatial-table="<1,0.5,0>"'
+# Name, format and properties. Chroma is copied.
+KERNELS = (
+    ("8 bits", "GRAY8", ""),
+    ("10 bits", "I420_10LE", "chroma-sigma-range=0"),
+    ("12 bits", "I420_12LE", "chroma-sigma-range=0"),
+    ("16 bits", "GRAY16_LE", ""),
+    ("holes", "GRAY8", "invalid-value=0"),
+    ("box", "GRAY8", "spatial-kernel=box"),
+    ("spatial table", "GRAY8", CONE),
+    ("exponential", "GRAY8", "range-kernel=exponential"),
+    ("range table", "GRAY8", TUKEY),
+)
+# The slowest of each kind that a sweep over sigmas, kernels and qualities found.
+WORST = (
+    "sigma-spatial=4 sigma-range=0.01",
+    "sigma-spatial=128 sigma-range=0.01",
+    "sigma-spatial=128 sigma-range=0.3",
+    "sigma-spatial=32 sigma-range=0.1 quality=high range-kernel=exponential",
+    'sigma-spatial=8 sigma-range=12 range-kernel=custom range-table="<0.01,1>"',
+    'sigma-spatial=16 sigma-range=0.1 quality=high spatial-kernel=custom spatial-table="<1,1>"',
+)
+
+
+def kernels(frames, table, row):
+    """Prints the table, and returns each of its rows by sigma."""
+    range_sigma = 12
+    table(f"Depths and kernels by spatial sigma, at range sigma {range_sigma}: ms", "Case", *SIGMAS)
+    tenth = np.random.default_rng(0).random([side // 8 for side in frames[0].shape[:2]]) < 0.1
+    valid = np.kron(~tenth, np.ones((8, 8), np.uint8))[..., None]
+    curves = {}
+    for name, video_format, more in KERNELS:
+        runs = element.quickest(
+            [frame * valid for frame in frames] if name == "holes" else frames,
+            [f"sigma-spatial={s} sigma-range={range_sigma} n-threads=1 {more}" for s in SIGMAS],
+            video_format)
+        row(name, *(f"{run.ms:.1f}" for run in runs))
+        curves[name] = {sigma: run.ms for sigma, run in zip(SIGMAS, runs)}
+    return curves
+
+
+def worst(table, row):
+    table("16-bit white noise at 640x480, one thread", "Settings", "ms")
+    noise = np.random.default_rng(0).integers(0, 256, (480, 640, 3), np.uint8)
+    for properties in WORST:
+        run = element.run([noise], f"{properties} n-threads=1", "GRAY16_LE", repeats=2)
+        row(f"`{properties}`", f"{min(s.get_value('measured-time') for s in run.stats) / 1e6:.0f}")
