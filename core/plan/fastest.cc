@@ -17,14 +17,14 @@ constexpr double kTypicalSpan = 0.4;
 // A range sigma that asks for more belongs to a sensor that uses a sliver of its range.
 constexpr double kMostTypicalComponents = 100;
 // Up to here, even noise that needs every component takes well under a second at 640x480.
-constexpr double kMostUnguardedComponents = 520;
+constexpr double kMostUnguardedComponents = 300;
 // An instruction of levels takes this much longer than one of a window, which neither misses the
 // cache nor mispredicts a branch. `benchmark.py --only choice` times both sides of the choice.
 constexpr double kLevelsHandicap = 1.2;
 // One instruction for a vector of bytes. It spares listing the taps of a window that cannot win.
 constexpr double kLeastWorkPerTap = 1.0 / 64;
-// The exact window takes about a second at 640x480 for this many taps with a table's weights.
-constexpr size_t kMostExactTaps = 2500;
+// The exact window takes half a second at 640x480 for this many taps with a table's weights.
+constexpr size_t kMostExactTaps = 1400;
 
 size_t Taps(const ChannelSpec& spec) {
   return Size{2 * spec.spatial.RadiusX() + 1, 2 * spec.spatial.RadiusY() + 1}.Area();

@@ -24,8 +24,8 @@ WORST = (
     "sigma-spatial=4 sigma-range=0.01",
     "sigma-spatial=128 sigma-range=0.01",
     "sigma-spatial=128 sigma-range=0.3",
-    "sigma-spatial=32 sigma-range=0.1 quality=high range-kernel=exponential",
-    'sigma-spatial=8 sigma-range=12 range-kernel=custom range-table="<0.01,1>"',
+    "sigma-spatial=128 sigma-range=0.05 quality=high range-kernel=exponential",
+    'sigma-spatial=6 sigma-range=12 range-kernel=custom range-table="<0.01,1>"',
     'sigma-spatial=16 sigma-range=0.1 quality=high spatial-kernel=custom spatial-table="<1,1>"',
 )
 

@@ -26,8 +26,8 @@ struct Budget {
     lone_pixel = promised ? kWorstPixel * spec.ByQuality(3.0, 1.0, 0.6) : HUGE_VAL;
   }
 
-  // Root mean squares, whose powers add. Levels take up to a quarter of it, and cells the rest.
-  double Levels() const { return total / 2; }
+  // Root mean squares, whose powers add. Levels take up to 36% of it, and cells the rest.
+  double Levels() const { return 0.6 * total; }
   double BesideLevels() const { return std::sqrt(Square(total) - Square(Levels())); }
 
   double total;

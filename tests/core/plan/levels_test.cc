@@ -173,7 +173,7 @@ END_TEST
 START_TEST(test_deep_noise_takes_a_filter_of_bounded_work) {
   const Picture noise = WhiteNoise(90, 70, 16, 0, 65535);
   for (const double counts : {2, 10}) {
-    Settings settings = SettingsOf(Method::kAuto, 14, counts / 257);
+    Settings settings = SettingsOf(Method::kAuto, 24, counts / 257);
     ExpectPlan(Target(_i), noise, settings, "sorted samples");
     // Few samples are in reach of each other, so the cells' error does not average out.
     ExpectAccurate(Target(_i), noise, settings, 20 * std::log10(65535 / (0.3 + counts / 15)));
