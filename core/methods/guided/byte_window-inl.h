@@ -63,7 +63,8 @@ class GuidedByteWindow : public PlacedFilter {
             0};
   }
 
-  void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override {
+  HWY_FLATTEN void RunPlaced(const BlockInput& in, const Tile& out, Arena arena,
+                             BlockLog& log) const override {
     const Size halo = traits_.halo;
     const Workspace work = Carve(in.samples.size, arena);
     const Tile guide = per_unit_ > 0 ? Scaled(in.guide, work.scaled) : in.guide;

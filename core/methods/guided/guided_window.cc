@@ -72,7 +72,8 @@ class GuidedFloatWindow : public PlacedFilter {
             per_vector * static_cast<double>(block.Area()) / kFloatLanes, 0};
   }
 
-  void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override {
+  HWY_FLATTEN void RunPlaced(const BlockInput& in, const Tile& out, Arena arena,
+                             BlockLog& log) const override {
     const Size halo = traits_.halo;
     const Workspace work = Carve(in.samples.size, arena);
     Convert(in.samples.Widened(halo), in.guide.Widened(halo), work);
