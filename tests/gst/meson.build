@@ -34,7 +34,8 @@ element_tests = {
   'caps': ['gst'],
   'docs': ['gst'],
   'joint_pictures': ['gst'],
-  'joint_stream': ['gst', 'threads'],
+  # Not for ThreadSanitizer, which cannot see the locks with which GstAggregator hands data over.
+  'joint_stream': ['gst'],
   'pictures': ['gst'],
   'presets': ['gst'],
   'properties': ['gst'],
