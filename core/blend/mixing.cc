@@ -41,7 +41,7 @@ void StartPatch(int rows, int most, DistancePatch& patch) {
 
 void Approach(Axis columns, Axis rows, Size size, Span x, Span y, int most, DistancePatch& patch) {
   HWY_ALIGN float across[kPatchSide];
-  HWY_ALIGN float down[kPatchSide];
+  HWY_ALIGN float down[kPatchSide] = {};
   const Span near_columns = SquaredGaps(columns, size.width, x, most, across);
   const Span near_rows = SquaredGaps(rows, size.height, y, most, down);
   for (int i = near_columns.low; i <= near_columns.high; i += kFloatLanes) {
