@@ -6,6 +6,8 @@
 #define BILATERAL_CORE_SIMD_BYTE_OPS_INL_H_
 #endif
 
+#include <algorithm>
+
 #include "core/simd/native_ops-inl.h"
 
 #if BILATERAL_HAS_WORD_KERNELS
@@ -168,7 +170,7 @@ class DistanceTable {
 #if BILATERAL_NEON
   static constexpr int kEntries = 16 * kChunks;
   // A lookup in more registers is one instruction, but not as fast a one.
-  static constexpr double kCost = 1 + (kChunks - 1) / 4.0 + (kHalvings < 2 ? kHalvings : 2);
+  static constexpr double kCost = 1 + (kChunks - 1) / 4.0 + std::min(kHalvings, 2);
 
   static void Encode(uint8_t* /*entries*/) {}
   static uint8_t Rounding(int amount) { return static_cast<uint8_t>(amount); }
@@ -198,7 +200,7 @@ class DistanceTable {
       BILATERAL_X86_BYTES == 64 && HWY_TARGET <= HWY_AVX3_DL && kChunks == 4;
   static constexpr int kEntries = 16 * kChunks - (kPermutes ? 1 : 0);
   static constexpr double kCost =
-      kPermutes ? 2 + kHalvings : 3 * kChunks - 2 + (kHalvings > 1 ? kHalvings : 1);
+      kPermutes ? 2 + kHalvings : 3 * kChunks - 2 + std::max(kHalvings, 1);
 
   // A lookup XORs the index's own chunk and all later ones, so each stores its change.
   static void Encode(uint8_t* entries) {
@@ -241,7 +243,7 @@ class DistanceTable {
   // The table ends at index 128, from where a lookup gives 0.
   static constexpr int kFirstIndex = 128 - 16 * kChunks;
 
-  U8 chunks_[kPermutes ? 1 : kChunks];
+  U8 chunks_[kChunks];
 #endif
 };
 

@@ -26,9 +26,9 @@ struct ErrorBudget {
     constexpr double kWideSigmaInLevels = 50;
     const double crowding =
         std::clamp(spec.range.sigma / spec.CountsPerLevel() / kWideSigmaInLevels, 1.0, 2.0);
-    taps = level * spec.ByQuality(1.35, 0.48, 0.12) / crowding;
+    taps = level * spec.ByQuality(1.35, 0.48, 0.08) / crowding;
     // Only the dots err, each in its own way, so the other shares hardly add to this one.
-    dots = level * spec.ByQuality(1.5, 0.65, 0.2);
+    dots = level * spec.ByQuality(1.5, 0.65, 0.15);
     // Deep formats lose next to nothing to rounding, which leaves `high` more room.
     table = level * spec.ByQuality(0.85, 0.48, spec.depth > 8 ? 0.25 : 0.12);
     // Half of the 8 levels that `normal` promises.
