@@ -60,14 +60,12 @@ class Judge {
 
   // On a lattice of dots with n neighbours each, one pixel in n + 1 errs. With n = 1, all do.
   bool Tolerates(int distance, double weight, double distance_seen, double weight_seen) const {
-    for (const double neighbours : {1.0, std::sqrt(mass_), mass_}) {
+    const auto within_budget = [&](double neighbours) {
       const double odds = neighbours / own_weight_;
       const double error = Move(distance_seen, odds * weight_seen) - Move(distance, odds * weight);
-      if (std::abs(error) > std::min(budget_.one_pixel, budget_.table * std::sqrt(neighbours))) {
-        return false;
-      }
-    }
-    return true;
+      return std::abs(error) <= std::min(budget_.one_pixel, budget_.table * std::sqrt(neighbours));
+    };
+    return within_budget(1) && within_budget(std::sqrt(mass_)) && within_budget(mass_);
   }
 
   // In texture, each tap rounds at random. That has a deviation of 1 / sqrt(6) of the step in its
