@@ -24,7 +24,7 @@ constexpr double kLevelsHandicap = 1.2;
 // One instruction for a vector of bytes. It spares listing the taps of a window that cannot win.
 constexpr double kLeastWorkPerTap = 1.0 / 64;
 // The exact window takes half a second at 640x480 for this many taps with a table's weights.
-constexpr size_t kMostExactTaps = 1400;
+constexpr size_t kMostExactTaps = 700;
 
 size_t Taps(const ChannelSpec& spec) {
   return Size{2 * spec.spatial.RadiusX() + 1, 2 * spec.spatial.RadiusY() + 1}.Area();

@@ -2,6 +2,7 @@
 """Prints the element's time and accuracy as Markdown tables, beside ffmpeg's and OpenCV's."""
 
 import argparse
+import functools
 import importlib
 import statistics
 from pathlib import Path
@@ -54,17 +55,22 @@ class Benchmark:
         self.methods_plot = methods_plot
         self.frames = pan(photo, 1920, 1080, 7)
 
+    @functools.cache
     def definition(self, spatial: float, range_sigma: float) -> Definition:
         return Definition(self.frames[-1][..., 0], spatial, range_sigma)
+
+    @functools.cache
+    def ffmpeg_filtered(self, graph: str) -> bytes:
+        return peers.ffmpeg_filtered(self.frames[-1], graph)
 
     def ffmpeg_ms(self) -> Optional[float]:
         return peers.ffmpeg_ms(self.frames, "bilateral=4:0.08")
 
     def best_ffmpeg_psnr(self, truth: Definition, spatial: float, range_sigma: float) -> float:
         """Its sigmas mean something else than the definition's, so it gets several tries."""
-        graphs = [f"bilateral={a * spatial}:{b * range_sigma / 255}"
+        graphs = [f"bilateral={a * spatial:g}:{b * range_sigma / 255:g}"
                   for a in (1, 1.5, 2.5) for b in (0.5, 1, 1.5)]
-        return max(truth.psnr(peers.ffmpeg_filtered(self.frames[-1], graph)) for graph in graphs)
+        return max(truth.psnr(self.ffmpeg_filtered(graph)) for graph in graphs)
 
     def plot(self, curves: dict[str, dict[int, float]], path: Optional[Path]) -> None:
         if path:
@@ -154,8 +160,8 @@ class Benchmark:
         for name, width, height in (("1080p", 1920, 1080), ("4K", 3840, 2160)):
             frames = pan(self.photo, width, height, 4)
             for properties in ("sigma-spatial=2", "sigma-spatial=8"):
-                run = element.run(frames, properties, "NV12", repeats=100)
-                rate, megabytes = element.launch(frames, properties, 400)
+                run = element.run(frames, properties, "NV12", repeats=30)
+                rate, megabytes = element.launch(frames, properties, 200)
                 slow = statistics.quantiles(run.milliseconds(), n=100)[-1]
                 row(name, f"`{properties}`", f"{rate:.0f}", f"{run.ms:.1f}", f"{slow:.1f}",
                     f"{megabytes:.0f}")

@@ -25,8 +25,9 @@ WORST = (
     "sigma-spatial=128 sigma-range=0.01",
     "sigma-spatial=128 sigma-range=0.3",
     "sigma-spatial=128 sigma-range=0.05 quality=high range-kernel=exponential",
-    'sigma-spatial=6 sigma-range=12 range-kernel=custom range-table="<0.01,1>"',
-    'sigma-spatial=16 sigma-range=0.1 quality=high spatial-kernel=custom spatial-table="<1,1>"',
+    'sigma-spatial=4 sigma-range=12 range-kernel=custom range-table="<0.01,1>"',
+    'sigma-spatial=128 sigma-range=0.02 range-kernel=exponential spatial-kernel=custom '
+    'spatial-table="<1,1>"',
 )
 
 

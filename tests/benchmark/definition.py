@@ -12,11 +12,11 @@ from footage import Samples
 class Definition:
     def __init__(self, luma: Samples, sigma_spatial: float, sigma_range: float,
                  places: Optional[tuple[NDArray[np.intp], ...]] = None) -> None:
-        """`places` are rows and columns; without them, as many as a tenth of a second buys."""
+        """`places` are rows and columns; without them, fewer are drawn as the window grows."""
         radius = math.ceil(3 * sigma_spatial)
         side = 2 * radius + 1
         bell = np.exp(-0.5 * ((np.arange(side) - radius) / sigma_spatial) ** 2)
-        count = min(20_000, 20_000_000 // side**2)
+        count = min(20_000, 10_000_000 // side**2)
         self.rows, self.columns = (
             places or np.random.default_rng(2).integers(0, luma.shape, (count, 2)).T)
         windows = np.lib.stride_tricks.sliding_window_view(

@@ -8,7 +8,7 @@ import time
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 import gi
 import numpy as np
@@ -55,13 +55,14 @@ def decode_photo(path: Path) -> Samples:
 
 
 def run(frames: list[Samples], properties: str, video_format: str = "GRAY8",
-        repeats: int = 1) -> Run:
+        repeats: int = 1, buffers: Optional[list[Any]] = None) -> Run:
+    """`buffers` are the frames, if those are packed already."""
     pipeline = Gst.parse_launch(
         f"appsrc name=source caps={_caps(frames[0], video_format)} format=time"
         f" ! bilateral name=filter {properties} ! appsink name=sink sync=false")
     pipeline.set_state(Gst.State.PLAYING)
     stats = []
-    for buffer in [Gst.Buffer.new_wrapped(pack(frame, video_format)) for frame in frames] * repeats:
+    for buffer in (buffers or _buffers(frames, video_format)) * repeats:
         pipeline.get_by_name("source").emit("push-buffer", buffer)
         sample = pipeline.get_by_name("sink").emit("try-pull-sample", 60 * Gst.SECOND)
         if sample is None:
@@ -74,7 +75,8 @@ def run(frames: list[Samples], properties: str, video_format: str = "GRAY8",
 
 def quickest(frames: list[Samples], settings: list[str], video_format: str = "GRAY8") -> list[Run]:
     """Each setting's best of some interleaved rounds, since other work only ever adds time."""
-    rounds = [[run(frames, properties, video_format) for properties in settings]
+    buffers = _buffers(frames, video_format)
+    rounds = [[run(frames, properties, video_format, buffers=buffers) for properties in settings]
               for _ in range(ROUNDS)]
     return [min(runs, key=attrgetter("ms")) for runs in zip(*rounds)]
 
@@ -103,6 +105,10 @@ def launch(frames: list[Samples], properties: str, count: int) -> tuple[float, f
 def cap_simd(name: str) -> None:
     """For elements made from now on. The empty name lifts the cap."""
     os.environ["GST_BILATERAL_SIMD"] = name
+
+
+def _buffers(frames: list[Samples], video_format: str) -> list[Any]:
+    return [Gst.Buffer.new_wrapped(pack(frame, video_format)) for frame in frames]
 
 
 def _peak_kilobytes(pid: int) -> int:

@@ -49,6 +49,13 @@ PerStage LevelLayout::Work(Size block, double levels) const {
   const double bands = static_cast<double>(block.Area()) / lanes / BandRows();
   const double slice = bands * (50 + BandRows() * (scale.whole ? 12 : 28) +
                                 local * (3 * BandRows() + 8 + 22.0 * BandRows() / down.side));
+  // Windows overlap by their margins, and each one passes over all the pixels.
+  if (!scale.OneWindow()) {
+    const double windows = std::max(levels * scale.step / scale.served_counts, 1.0);
+    const double overlap = scale.levels * scale.step / scale.served_counts;
+    return {0, overlap * splat + windows * vectors * 20, overlap * smooth,
+            moves + slice + windows * bands * 80};
+  }
   if (plane_wide) return {0, 0, 2 * planes * node_vectors, moves + slice};
   return {0, splat, smooth, moves + slice};
 }

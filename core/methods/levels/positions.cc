@@ -54,7 +54,7 @@ template <int kRows>
 Span ScanRows(const Tile positions, int per_level, Span* columns) {
   // Exact for ten bits and any step, and for a power of two.
   constexpr int kBits = 20;
-  const int per_position = DivideUp(1 << kBits, per_level);
+  const int64_t per_position = DivideUp(1 << kBits, per_level);
   Span all = kNoLevels;
   for (int top = 0; top < positions.size.height; top += kRows) {
     for (int x = 0; x < positions.size.width; x += kWordLanes) {
@@ -69,8 +69,8 @@ Span ScanRows(const Tile positions, int per_level, Span* columns) {
       }
       const int highest =
           INT16_MAX - SmallestLane(hn::Sub(Words(INT16_MAX), hn::BitCast(kU16, high)));
-      const Span levels = {SmallestLane(low) * per_position >> kBits,
-                           (highest * per_position >> kBits) + 1};
+      const Span levels = {static_cast<int>(SmallestLane(low) * per_position >> kBits),
+                           static_cast<int>(highest * per_position >> kBits) + 1};
       all = Union(all, levels);
       *columns++ = levels;
     }

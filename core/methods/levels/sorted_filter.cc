@@ -33,10 +33,15 @@ class SortedFilter : public PlacedFilter {
         sums_(spec.Guided() ? 2 : 1),
         per_weight_(spec.spatial.Mass() / spatial_.Total() / across.side / down.side) {
     // Samples are shared twice here, which widens the kernel by 1% at the longer of these steps.
-    const double sigmas = spec.range.shape == RangeShape::kGaussian ? 1.0 / 3 : 1.0 / 6;
+    const double sigmas = spec.range.shape == RangeShape::kCustom ? 1.0 / 6 : 1.0 / 3;
     step_ = std::max(static_cast<int>(sigmas * spec.range.sigma), 1);
+    // An exponential's tail would fill the ring. It is cut at nine sigmas, a weight of 1 in 8000.
+    const bool long_tail = spec.range.shape == RangeShape::kExponential;
+    constexpr double kStepsPerSigmaOfTail = 2.5;
+    constexpr int kTailSteps = 22;
+    if (long_tail) step_ = static_cast<int>(std::ceil(spec.range.sigma / kStepsPerSigmaOfTail));
     const LevelKernel kernel(spec, step_, /*whole_counts=*/true);
-    radius_ = kernel.Radius();
+    radius_ = long_tail ? std::min(kernel.Radius(), +kTailSteps) : kernel.Radius();
     ring_ = RoundUp(2 * radius_ + 4, kFloatLanes);
     weight_.resize(2 * ring_ + 1);
     pull_.resize(2 * ring_ + 1);
@@ -303,10 +308,20 @@ HWY_EXPORT(NewSortedFilter);
 std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec) {
   // A pixel reads every node in its window, so there are only three to six to the radius.
   const SpatialKernel& kernel = spec.spatial;
-  const double cells_per_radius = spec.ByQuality(3, 4, 6);
+  // With a range sigma under two levels, the fewest keep any quality.
+  const bool narrow = !spec.Guided() && spec.range.sigma < 2 * spec.CountsPerLevel();
+  const double cells_per_radius = narrow ? 3 : spec.ByQuality(3, 4, 6);
   const double sigmas = (kernel.shape == SpatialShape::kBox ? 1 : 3) / cells_per_radius;
-  const TentAxis across = {static_cast<int>(std::lround(sigmas * kernel.sigma_x))};
-  const TentAxis down = {static_cast<int>(std::lround(sigmas * kernel.sigma_y))};
+  // A table reaches a cell further than a Gaussian. With larger cells, the halo of a block would
+  // outgrow a thread's memory.
+  constexpr double kLargestForTable = 64;
+  const double largest =
+      kernel.shape == SpatialShape::kCustom ? kLargestForTable : kMaxSigmaSpatial;
+  const auto axis = [&](double sigma) {
+    return TentAxis{static_cast<int>(std::lround(std::min(sigmas * sigma, largest)))};
+  };
+  const TentAxis across = axis(kernel.sigma_x);
+  const TentAxis down = axis(kernel.sigma_y);
   if (std::min(across.side, down.side) < 2) return nullptr;
   return BILATERAL_DISPATCH(NewSortedFilter, spec.target)(spec, across, down);
 }

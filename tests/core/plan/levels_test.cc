@@ -139,8 +139,9 @@ START_TEST(test_boxes_of_every_radius) {
   NEEDS_VECTORS();
   for (const int depth : {8, 16}) {
     Picture input = Landscape(130, 70, depth);
-    std::fill_n(&input.At(20, 30), 300, 0);
-    for (const auto& [radius, range] : {SigmaPair{7, 30}, {11, 4}, {15, 60}, {24, 30}, {128, 12}}) {
+    std::fill_n(&input.At(20, 30), 600, 0);
+    for (const auto& [radius, range] :
+         {SigmaPair{7, 30}, {11, 4}, {15, 60}, {20, 5}, {24, 30}, {128, 12}}) {
       Settings settings = SettingsOf(Method::kAuto, radius, range);
       settings.spatial_kernel = SpatialShape::kBox;
       settings.invalid_value = range < 20 ? 0 : -1;
