@@ -60,8 +60,8 @@ GST_START_TEST(test_tiny_frames) {
     for (const auto& [width, height] : {std::pair{1, 1}, {2, 2}, {1, 33}, {33, 1}, {3, 5}}) {
       for (const char* mode : {"progressive", "interleaved"}) {
         const Video dot(format, 1, 1, mode);
-        const Video video(format, width, height, mode);
-        const Frame out = joint.Filter(dot, dot.Scene(), video, video.Scene(), video);
+        const Video full(format, width, height, mode);
+        const Frame out = joint.Filter(dot, dot.Scene(), full, full.Scene(), full);
         for (size_t c = 0; c < out.size(); ++c) {
           fail_unless(out[c] == Picture(out[c].width, out[c].height, 8, dot.Scene()[c].At(0, 0)));
         }
