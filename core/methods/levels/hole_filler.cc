@@ -9,7 +9,7 @@ namespace bilateral {
 uint16_t FilledSample(const ChannelSpec& spec, double mean, double weight) {
   const int hole = spec.invalid_value;
   if (weight < kLeastWeightToFill) return hole;
-  const int sample = std::clamp(static_cast<int>(mean + 0.5), 0, spec.Peak());
+  const int sample = std::clamp(static_cast<int>(std::lrint(mean)), 0, spec.Peak());
   if (sample != hole) return sample;
   return hole == spec.Peak() || (mean < hole && hole > 0) ? hole - 1 : hole + 1;
 }

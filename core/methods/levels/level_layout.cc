@@ -44,8 +44,8 @@ PerStage LevelLayout::Work(Size block, double levels) const {
   const int sources = std::min(range_radius, static_cast<int>(levels) / 2 + 1);
   const double per_move = paired ? 5.0 * sources + 18 : 4.5 * range_radius + 16;
   const double wanted = std::min(levels, local + levels * across.side / 32);
-  const double moves =
-      2.0 / lanes * Nodes(block).width * (block.height / down.side + 1) * (30 + wanted * per_move);
+  const double moves = 2.0 / lanes * Nodes(block).width * (1.0 * block.height / down.side + 1) *
+                       (30 + wanted * per_move);
   const double bands = static_cast<double>(block.Area()) / lanes / BandRows();
   const double slice = bands * (50 + BandRows() * (scale.whole ? 12 : 28) +
                                 local * (3 * BandRows() + 8 + 22.0 * BandRows() / down.side));

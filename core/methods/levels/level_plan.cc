@@ -20,6 +20,14 @@ struct Budget {
     const double decibels =
         spec.ByQuality(44, 50, 56) + kCaution - (spec.Guided() ? kGuidedAllowance : 0);
     total = std::sqrt(Square(255) * std::pow(10, -decibels / 10) - kRoundingPower);
+    // A range sigma of under two levels belongs to a sensor that uses a sliver of its range. It
+    // gets the same share of that sigma as this one of 8 bits does, down to the same number of
+    // counts.
+    constexpr double kSliver = 2;
+    constexpr double kUsualSigma = 14;
+    const double sigma = spec.range.sigma / spec.CountsPerLevel();
+    if (sigma < kSliver && !spec.Guided())
+      total *= std::max(sigma / kUsualSigma, 1 / spec.CountsPerLevel());
     // `normal` promises 8 at worst, and rounding takes 0.5. The others go by their 6 dB.
     constexpr double kWorstPixel = 7.3;
     const bool promised = spec.range.shape == RangeShape::kGaussian && !spec.Guided();
@@ -276,7 +284,7 @@ std::optional<LevelPlan> PlanLevels(const ChannelSpec& spec, int lanes) {
       best_sides = {&column, &row};
     }
   }
-  if (least_work == HUGE_VAL) return std::nullopt;
+  if (best_sides.first == nullptr) return std::nullopt;
 
   const double narrowing = Narrowing(spec, budget, best.scale, best_own_weight);
   LevelPlan plan = {
@@ -289,7 +297,7 @@ std::optional<LevelPlan> PlanLevels(const ChannelSpec& spec, int lanes) {
   // The difference of two moves, or of two means about the middle value, must fit in a word.
   constexpr int kMostFractionBits = 14;
   const int bits =
-      static_cast<int>(std::floor(std::log2(INT16_MAX / 2 / plan.range.LargestMove())));
+      static_cast<int>(std::floor(std::log2(INT16_MAX / 2.0 / plan.range.LargestMove())));
   plan.fraction_bits = plan.guided ? 15 - spec.depth : std::min(bits, kMostFractionBits);
   return plan;
 }

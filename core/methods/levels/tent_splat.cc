@@ -110,7 +110,7 @@ class TentSplat : public Splat {
         all_have_positions_(plan.scale.whole),
         lanes_(plan.across.side) {
     // A full paired bin must stay just below this, so that two can be added after rounding.
-    constexpr double kFullBin = INT16_MAX / 2 - 16;
+    constexpr double kFullBin = INT16_MAX / 2.0 - 16;
     constexpr double kLeastGain = 64;  // which is then right to within 2%
     const int width = plan.across.side;
     double gain = 1;
