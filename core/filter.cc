@@ -66,7 +66,7 @@ class Filter::Stream {
     const auto [in, sigmas, noise, finished_in] =
         Denoises(settings)
             ? denoiser_.For(PlanesOf(layout), [&] { return Denoiser(layout, target_); })
-                  .Run(settings, layout.scan, input, out, workers)
+                  .Run(settings, layout.scan, input, out, workers, &blend_)
             : Denoiser::Result{input, SigmasAsSet(settings, layout.format)};
 
     const Companions with = {{}, &blend_, in.data != input.data ? &input : nullptr};

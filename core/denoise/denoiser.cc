@@ -1,12 +1,17 @@
 #include "core/denoise/denoiser.h"
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/denoise/pipeline.h"
 #include "core/plan/plan.h"
 #include "core/simd/flush_denormals.h"
 
 namespace bilateral {
 namespace {
+
+using denoise::PerColour;
+using denoise::Request;
 
 // With auto-strength, a sigma that the user sets scales the chosen one by its ratio to the default.
 Sigmas UserScale(const Sigmas& as_set) {
@@ -15,131 +20,113 @@ Sigmas UserScale(const Sigmas& as_set) {
   return {as_set.spatial / defaults.sigma_spatial, as_set.range / defaults.sigma_range};
 }
 
-// At a cut nearly every mean starts again. The few that match by chance would be ghosts.
-bool IsCut(double noise_left, double noise_left_before) {
-  return noise_left > 0.8 && noise_left > noise_left_before + 0.3;
+// A named method or kernel has one pair of sigmas for each plane.
+bool FiltersByPixel(const Settings& settings) {
+  return settings.auto_strength && settings.method == Method::kAuto &&
+         settings.range_kernel == RangeShape::kGaussian &&
+         settings.spatial_kernel == SpatialShape::kGaussian;
+}
+
+PerColour<Request> RequestsOf(const Settings& settings, const denoise::ColourFrame& frame) {
+  const Sigmas main = SigmasAsSet(settings, 'Y');
+  const Sigmas chroma = frame.IsRgb() && !main.Filters() ? main : SigmasAsSet(settings, 'U');
+  PerColour<Request> requests;
+  for (int c = 0; c < frame.Colours(); ++c) {
+    Request& request = requests[c];
+    const Sigmas& own = c == 0 ? main : chroma;
+    if (own.Filters() || !main.Filters()) request.temporal_strength = settings.temporal_strength;
+    if (FiltersByPixel(settings)) request.scale = UserScale(own);
+    request.untouched = request.temporal_strength == 0 && !request.scale.Filters();
+  }
+  return requests;
 }
 
 }  // namespace
 
-Denoiser::Denoiser(const Layout& layout, SimdTarget target) : layout_(layout) {
-  for (int p = 0; p < PlaneCount(layout.format); ++p) {
-    const PlaneFormat& plane = layout.format.planes[p];
-    const Packing packing(layout.format, p, target);
-    if (packing.channels == 1 && IsCopied(packing.letter[0])) break;
-    meters_.emplace_back(layout, p, target);
-    prefilters_.emplace_back(layout, p, target);
-    for (int c = 0; c < packing.channels; ++c) {
-      if (IsCopied(packing.letter[c])) continue;
-      const double area = 1.0 * plane.sub_x * plane.sub_y / packing.per_group[c];
-      channels_[ColourIndex(packing.letter[c])] = {packing.letter[c], p,  c,
-                                                   std::sqrt(area),   {}, {}};
-    }
-  }
-}
+Denoiser::Denoiser(const Layout& layout, SimdTarget target, const denoise::Tuning& tuning)
+    : layout_(layout), target_(target), tuning_(tuning) {}
+Denoiser::Denoiser(Denoiser&& other) noexcept = default;
+Denoiser::~Denoiser() = default;
 
 void Denoiser::Forget() {
-  for (NoiseMeter& meter : meters_) meter.Forget();
-  for (Channel& channel : channels_) channel.in_use = {};
-  has_history_ = {};
+  if (pipeline_) pipeline_->Forget();
+  frames_left_in_fields_ = 0;
+  steady_ = {};
 }
 
-size_t Denoiser::Bytes() const {
-  size_t bytes = 0;
-  for (size_t p = 0; p < meters_.size(); ++p) bytes += meters_[p].Bytes() + prefilters_[p].Bytes();
-  return bytes;
-}
+size_t Denoiser::Bytes() const { return pipeline_ ? pipeline_->Bytes() : 0; }
 
-void Denoiser::Measure(const Settings& settings, const InputFrame& in, Workers& workers) {
-  const int invalid_value = InvalidValue(settings, layout_.format);
-  workers.Pool().Run(static_cast<int>(meters_.size()), [&](int p, int /*thread*/) {
-    const FlushDenormals same_mode_on_every_thread;
-    const InputRows rows = Rows(in, p);
-    meters_[p].Measure(Field(rows, 0, FieldCount(layout_.scan, rows.count)), invalid_value);
-  });
-  for (Channel& channel : channels_) {
-    if (channel.letter == 0) continue;
-    channel.noise =
-        NoiseOf(SurveyOf(channel), IsChroma(channel.letter) ? &channels_[0].noise : nullptr);
+// A history is kept either by frames or by fields. A stream that mixes the two stays with fields,
+// which suit both, until it has been progressive for a second or so.
+int Denoiser::FieldsFor(Scan scan) {
+  constexpr int kFramesToStay = 30;
+  bool interleaved = true;
+  for (int p = 0; p < PlaneCount(layout_.format); ++p) {
+    interleaved = interleaved && FieldCount(scan, PlaneRows(layout_, p)) == 2;
   }
+  frames_left_in_fields_ = interleaved ? kFramesToStay : std::max(frames_left_in_fields_ - 1, 0);
+  return frames_left_in_fields_ > 0 ? 2 : 1;
 }
 
-PerPlane<Prefilter::Tables> Denoiser::MakeTables(const Settings& settings) {
-  const int invalid_value = InvalidValue(settings, layout_.format);
-  PerPlane<Prefilter::Tables> tables;
-  for (Channel& channel : channels_) {
-    if (channel.letter == 0) continue;
-    const double wanted =
-        StrengthFor(SurveyOf(channel), channel.noise, IsChroma(channel.letter), CountsPerLevel(), 1)
-            .softening;
-    if (!NearEnough(channel.in_use.softening, wanted)) channel.in_use.softening = wanted;
-    const Sigmas user = UserScale(SigmasAsSet(settings, channel.letter));
-    // Softening would mix holes in.
-    const bool soften = settings.auto_strength && invalid_value < 0;
-    const double scale = soften ? user.range * std::min(user.spatial, 1.0) : 0;
-    tables[channel.plane][channel.index].emplace(layout_.format.depth, invalid_value, channel.noise,
-                                                 settings.temporal_strength,
-                                                 scale * channel.in_use.softening);
-  }
-  return tables;
-}
+Sigmas Denoiser::TypicalSigmas(int colour, bool as_rgb, Sigmas scale) {
+  // Colour is half of B - Y and of R - Y. G has little of it.
+  denoise::TypicalNoise noise = pipeline_->Typical(as_rgb ? 0 : colour);
+  if (as_rgb && colour > 0)
+    noise.after_mean = std::hypot(noise.after_mean, 2 * pipeline_->Typical(colour).after_mean);
+  const double pixels_per_sample =
+      std::sqrt(static_cast<double>(pipeline_->Frame().Subsampling(colour).Area()));
+  const Sigmas wanted = {tuning_.plain_sigma_spatial * noise.grain * pixels_per_sample,
+                         tuning_.plain_sigma_range * noise.after_mean};
 
-void Denoiser::RunPrefilters(const InputFrame& in, Prefilter::Mode mode,
-                             const PerPlane<Prefilter::Tables>& tables, Workers& workers) {
-  PerPlane<int> jobs{};
-  for (int p = 0; p < static_cast<int>(prefilters_.size()); ++p) {
-    workers.Reserve(prefilters_[p].ScratchBytes());
-    jobs[p] =
-        prefilters_[p].Begin(Rows(in, p), layout_.scan, mode, tables[p], workers.Pool().Threads());
-  }
-  workers.RunPlanes(
-      jobs, [&](int p, int job, int thread) { prefilters_[p].Run(job, workers.Scratch(thread)); });
-}
-
-Sigmas Denoiser::AutoSigmas(Channel& channel, const Sigmas& as_set) {
-  const Strength wanted =
-      StrengthFor(SurveyOf(channel), channel.noise, IsChroma(channel.letter), CountsPerLevel(),
-                  prefilters_[channel.plane].NoiseLeft(channel.index));
-  Strength& in_use = channel.in_use;
-  if (!NearEnough(in_use.spatial, wanted.spatial) || !NearEnough(in_use.range, wanted.range)) {
-    in_use = {in_use.softening, wanted.spatial, wanted.range};
-  }
-  const Sigmas scale = UserScale(as_set);
-  constexpr double kLeastCounts = 0.5;  // a smaller range sigma is not worth its time
-  if (in_use.range * scale.range < kLeastCounts) return {};
-  return {std::min(in_use.spatial * scale.spatial * channel.pixels_per_sample, kMaxSigmaSpatial),
-          std::min(in_use.range * scale.range / CountsPerLevel(), kMaxSigmaRange)};
+  // New sigmas need new tables, and show as a step. Three times the scatter of the estimate.
+  constexpr double kDeadBand = 1.15;
+  const auto near = [](double a, double b) { return a <= b * kDeadBand && b <= a * kDeadBand; };
+  Sigmas& steady = steady_[colour];
+  if (!near(steady.spatial, wanted.spatial) || !near(steady.range, wanted.range)) steady = wanted;
+  return {std::min(steady.spatial * scale.spatial, kMaxSigmaSpatial),
+          std::min(steady.range * scale.range, kMaxSigmaRange)};
 }
 
 Denoiser::Result Denoiser::Run(const Settings& settings, Scan scan, const InputFrame& in,
-                               const OutputFrame& /*out*/, Workers& workers) {
-  layout_.scan = scan;
-  Measure(settings, in, workers);
-  const PerPlane<Prefilter::Tables> tables = MakeTables(settings);
-  if (settings.temporal_strength > 0) {
-    bool& has_history = has_history_[scan == Scan::kBottomField ? 1 : 0];
-    const auto noise_left = [this] {
-      return prefilters_[channels_[0].plane].NoiseLeft(channels_[0].index);
-    };
-    if (has_history) RunPrefilters(in, Prefilter::Mode::kAverage, tables, workers);
-    if (!has_history || IsCut(noise_left(), noise_left_))
-      RunPrefilters(in, Prefilter::Mode::kRestart, tables, workers);
-    noise_left_ = noise_left();
-    has_history = true;
-  } else {
-    RunPrefilters(in, Prefilter::Mode::kNoHistory, tables, workers);
-    has_history_ = {};
+                               const OutputFrame& out, Workers& workers, const Blend* blend) {
+  const FlushDenormals whatever_the_callers_mode;
+  const int fields = FieldsFor(scan);
+  const denoise::Pipeline::Shape shape = {fields, IsSingleField(scan) ? 2 : fields,
+                                          settings.quality == Quality::kFast};
+  if (!pipeline_ || !(pipeline_->Made() == shape)) {
+    pipeline_.reset();
+    pipeline_ = std::make_unique<denoise::Pipeline>(layout_, shape, tuning_, target_);
   }
+  denoise::ColourFrame& frame = pipeline_->Frame();
+  const PerColour<Request> requests = RequestsOf(settings, frame);
+  const auto each_picture = [&](const auto& process) {
+    for (int field = 0; field < fields; ++field) {
+      frame.Select(in, scan, field, InvalidValue(settings, layout_.format));
+      process(scan == Scan::kBottomField ? 1 : field);
+    }
+  };
 
   Result result = {in, SigmasAsSet(settings, layout_.format)};
-  for (size_t p = 0; p < prefilters_.size(); ++p) {
-    result.frame.data[p] = prefilters_[p].Output().data;
-    result.frame.stride[p] = prefilters_[p].Output().stride;
+  const bool by_pixel = std::any_of(requests.begin(), requests.end(),
+                                    [](const Request& request) { return request.scale.Filters(); });
+  each_picture([&](int track) {
+    pipeline_->Average(track, requests, workers);
+    if (by_pixel) pipeline_->Write(track, requests, {out, blend}, workers);
+  });
+  if (by_pixel) {
+    result.finished_in = denoise::kBlock;
+  } else if (settings.temporal_strength > 0) {
+    const OutputFrame means = pipeline_->SpareFrame();
+    each_picture([&](int track) { pipeline_->Write(track, requests, {means}, workers); });
+    std::copy(means.data.begin(), means.data.end(), result.frame.data.begin());
+    result.frame.stride = means.stride;
   }
-  for (int i = 0; i < kColours; ++i) {
-    if (channels_[i].letter == 0) continue;
-    result.noise[i] = channels_[i].noise.deviation / CountsPerLevel();
-    if (settings.auto_strength) result.sigmas[i] = AutoSigmas(channels_[i], result.sigmas[i]);
+
+  for (int c = 0; c < frame.Colours(); ++c) {
+    result.noise[c] = pipeline_->Typical(c).before;
+    if (!settings.auto_strength) continue;
+    result.sigmas[c] = TypicalSigmas(c, frame.IsRgb() && !by_pixel,
+                                     by_pixel ? requests[c].scale : UserScale(result.sigmas[c]));
   }
   return result;
 }

@@ -1,17 +1,21 @@
-// All that auto-strength and temporal-strength do before the spatial filter:
-//   survey -> noise -> temporal mean -> softening -> sigmas.
+// All that auto-strength and temporal-strength do: turns settings and frames into requests and
+// pictures for the pipeline.
 #ifndef BILATERAL_CORE_DENOISE_DENOISER_H_
 #define BILATERAL_CORE_DENOISE_DENOISER_H_
 
+#include <memory>
 #include <optional>
-#include <vector>
 
-#include "core/blocks/frame_driver.h"
-#include "core/denoise/noise_meter.h"
-#include "core/denoise/prefilter.h"
+#include "core/blend/blend.h"
+#include "core/denoise/tuning.h"
 #include "core/plan/sigmas.h"
+#include "core/threads/workers.h"
 
 namespace bilateral {
+
+namespace denoise {
+class Pipeline;
+}
 
 class Denoiser {
  public:
@@ -20,47 +24,31 @@ class Denoiser {
     FrameSigmas sigmas;
     std::array<double, kColours> noise{};  // in 8-bit levels
     // If set, the denoiser has filtered in space too, in blocks of this size, and written `out`.
+    // The sigmas are then only typical ones.
     std::optional<Size> finished_in{};
   };
 
-  Denoiser(const Layout& layout, SimdTarget target);
+  Denoiser(const Layout& layout, SimdTarget target, const denoise::Tuning& tuning = {});
+  Denoiser(Denoiser&& other) noexcept;
+  ~Denoiser();
 
   // The scan may change between progressive and interleaved, or between the two single fields.
+  // `blend` applies to what is written to `out`.
   Result Run(const Settings& settings, Scan scan, const InputFrame& in, const OutputFrame& out,
-             Workers& workers);
+             Workers& workers, const Blend* blend = nullptr);
   void Forget();
   size_t Bytes() const;
 
  private:
-  struct Channel {
-    char letter = 0;  // 0: the format has no such colour
-    int plane = 0;
-    int index = 0;
-    double pixels_per_sample = 1;  // along an average axis
-    Noise noise;
-    Strength in_use;
-  };
-
-  const Survey& SurveyOf(const Channel& channel) const {
-    return meters_[channel.plane].Result(channel.index);
-  }
-  InputRows Rows(const InputFrame& frame, int plane) const {
-    return {frame.data[plane], frame.stride[plane], PlaneRows(layout_, plane)};
-  }
-  double CountsPerLevel() const { return ((1 << layout_.format.depth) - 1) / 255.0; }
-
-  void Measure(const Settings& settings, const InputFrame& in, Workers& workers);
-  PerPlane<Prefilter::Tables> MakeTables(const Settings& settings);
-  void RunPrefilters(const InputFrame& in, Prefilter::Mode mode,
-                     const PerPlane<Prefilter::Tables>& tables, Workers& workers);
-  Sigmas AutoSigmas(Channel& channel, const Sigmas& as_set);
+  int FieldsFor(Scan scan);
+  Sigmas TypicalSigmas(int colour, bool as_rgb, Sigmas scale);
 
   Layout layout_;
-  std::array<Channel, kColours> channels_;
-  std::vector<NoiseMeter> meters_;  // for the planes that have colours, which come first
-  std::vector<Prefilter> prefilters_;
-  std::array<bool, 2> has_history_{};  // for bottom fields, the second
-  double noise_left_ = 1;              // in the first colour of the last frame
+  SimdTarget target_;
+  denoise::Tuning tuning_;
+  std::unique_ptr<denoise::Pipeline> pipeline_;
+  int frames_left_in_fields_ = 0;
+  FrameSigmas steady_;  // before the user's scale
 };
 
 }  // namespace bilateral

@@ -25,27 +25,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 
-// Sixteen bytes, looked up by words below 16. The high byte of each result is entry 0 or zero.
-class NibbleTable {
- public:
-#if BILATERAL_HAS_WORD_KERNELS
-  explicit HWY_INLINE NibbleTable(const uint8_t* entries)
-      : entries_(hn::LoadDup128(kU8, entries)) {}
-  HWY_INLINE I16 operator()(I16 index) const {
-    return hn::TableLookupBytes(hn::BitCast(kI16, entries_), index);
-  }
-
- private:
-  U8 entries_;
-#else
-  explicit NibbleTable(const uint8_t* entries) : entries_(entries) {}
-  I16 operator()(I16 index) const { return SignedWords(entries_[hn::GetLane(index)]); }
-
- private:
-  const uint8_t* entries_;
-#endif
-};
-
 #if BILATERAL_HAS_WORD_KERNELS
 
 // a[2i] * b[2i] + a[2i + 1] * b[2i + 1], which must fit in 16 bits. NEON multiplies bytes of one

@@ -59,8 +59,7 @@ constexpr const char* kSteadySettings[] = {
 GST_START_TEST(test_nothing_is_allocated_once_warm) {
   const Video video("NV12", 96, 64);
   Element element(kSteadySettings[__i__]);
-  // auto-strength eases the sigmas, and so builds new tables, until the temporal mean is full.
-  for (unsigned seed = 16; seed < 56; ++seed) element.Filter(video, video.Scene(seed));
+  for (unsigned seed = 16; seed < 24; ++seed) element.Filter(video, video.Scene(seed));
   element.Take(GST_MESSAGE_WARNING);
 
   std::set<GstMemory*> outputs;

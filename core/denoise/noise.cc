@@ -1,0 +1,49 @@
+#include "core/denoise/noise.h"
+
+#include <cmath>
+
+namespace bilateral::denoise {
+namespace {
+
+// Beyond them, the noise is taken to be white.
+constexpr int kModelledBands = 5;
+
+}  // namespace
+
+// A blur of white noise is white again far above the blur's size. A Gaussian's rise, as a
+// logarithm, about halves with each band, which is carried on from the last one measured.
+float Spectrum::Band(int band) const {
+  if (band < kMeasuredBands) return shares[band];
+  float power = shares.back();
+  float rise = std::max(Rise(kMeasuredBands - 1), 1.0F);
+  for (int i = kMeasuredBands; i <= band; ++i) {
+    rise = std::sqrt(rise);
+    power *= rise / 4;
+  }
+  return power;
+}
+
+float Spectrum::Scale(int scale) const {
+  float total = Band(kModelledBands - 1) / 3;  // 1/4 + 1/16 + ...
+  for (int band = scale; band < kModelledBands; ++band) total += Band(band);
+  return total;
+}
+
+// Band k has 3/4 of every 4^k samples as its coefficients.
+float Spectrum::GrainArea() const {
+  const float total = Scale(0);
+  float area = 0;
+  for (int band = 0; band < kMeasuredBands; ++band) {
+    area += static_cast<float>(Square(shares[band] / total) * (1 << 2 * band) / 0.75);
+  }
+  return area;
+}
+
+float Noise::VarianceAt(float brightness) const {
+  const float position = axis.Position(brightness);
+  const int below = std::min(static_cast<int>(position), BrightnessAxis::kKnots - 2);
+  return variance[below] +
+         (position - static_cast<float>(below)) * (variance[below + 1] - variance[below]);
+}
+
+}  // namespace bilateral::denoise

@@ -1,0 +1,95 @@
+#include "core/denoise/scene_change.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/denoise/quantile.h"
+
+namespace bilateral::denoise {
+namespace {
+
+// With fewer, one moving thing could be most of them.
+constexpr size_t kLeastPatches = 12;
+
+float Unexplained(const Reading& reading, Exposure exposure) {
+  return reading.residual.mean - exposure.offset - exposure.gain * reading.predicted.mean;
+}
+
+}  // namespace
+
+template <typename Key>
+float SceneJudge::MedianOf(const Readings& readings, const std::vector<Place>& places,
+                           float otherwise, const Key& key) {
+  values_.clear();
+  for (size_t i = 0; i < places.size(); ++i) {
+    if (places[i].ShowsScene()) values_.push_back(key(readings[i]));
+  }
+  return values_.size() < kLeastPatches ? otherwise : Median(values_);
+}
+
+// A line through the patches' means, by least squares with Cauchy weights.
+Exposure SceneJudge::FitExposure(const Readings& readings, const std::vector<Place>& places) {
+  constexpr int kRounds = 3;
+  constexpr float kCauchyInMedians = 3.5F;  // 2.385 deviations: 95% efficient on Gaussian errors
+  constexpr double kMostGain = 0.25;        // a third of a stop from one frame to the next
+  constexpr double kSignificant = 16;       // four deviations, squared
+  Exposure fit = {
+      MedianOf(readings, places, 0, [](const Reading& reading) { return reading.residual.mean; })};
+  double explained = 0;
+  for (int round = 0; round < kRounds; ++round) {
+    const float typical = MedianOf(readings, places, 0, [&](const Reading& reading) {
+      return std::abs(Unexplained(reading, fit));
+    });
+    if (typical == 0) return fit;
+    double total = 0;
+    double sum_x = 0;
+    double sum_y = 0;
+    double sum_xx = 0;
+    double sum_xy = 0;
+    for (size_t i = 0; i < places.size(); ++i) {
+      if (!places[i].ShowsScene()) continue;
+      const double weight =
+          1 / (1 + Square(Unexplained(readings[i], fit) / (kCauchyInMedians * typical)));
+      const double x = readings[i].predicted.mean;
+      const double y = readings[i].residual.mean;
+      total += weight;
+      sum_x += weight * x;
+      sum_y += weight * y;
+      sum_xx += weight * x * x;
+      sum_xy += weight * x * y;
+    }
+    const double error = Square(typical / 0.6745);
+    const double spread = sum_xx - sum_x * sum_x / total;
+    // The last term holds the gain at 0 in a flat picture.
+    const double gain =
+        std::clamp((sum_xy - sum_x * sum_y / total) / (spread + total * error / Square(kMostGain)),
+                   -kMostGain, kMostGain);
+    fit = {static_cast<float>((sum_y - gain * sum_x) / total), static_cast<float>(gain)};
+    explained = (Square(sum_y) / total + Square(gain) * spread) / error;
+  }
+  return explained > kSignificant ? fit : Exposure{};
+}
+
+// The mean of a patch of white noise has a twelfth of the variance of the coarsest measured band,
+// and that of blotches or streaks up to a half; the median of its square is 0.45 of that. The
+// difference of two scenes has more in its mean than in that band.
+bool SceneJudge::IsCut(const Readings& luma, const std::vector<Place>& places, Exposure exposure) {
+  const float means = MedianOf(luma, places, 0, [&](const Reading& reading) {
+    return static_cast<float>(Square(Unexplained(reading, exposure)));
+  });
+  const float band = MedianOf(luma, places, 0,
+                              [](const Reading& reading) { return reading.residual.bands.back(); });
+  return means > 0.7F * band;
+}
+
+float SceneJudge::Novelty(const Readings& luma, const std::vector<Place>& places,
+                          const Noise& noise) {
+  // Two independent pictures differ by twice the variance. Half of that still counts as all new,
+  // which allows for a camera's own smoothing and for errors of the estimate.
+  return std::min(1.0F, MedianOf(luma, places, 1, [&](const Reading& reading) {
+                    const float variance = noise.VarianceAt(reading.picture.mean);
+                    return variance > 0 ? reading.renewed / variance : 1;
+                  }));
+}
+
+}  // namespace bilateral::denoise

@@ -1,0 +1,162 @@
+// What the denoiser takes the noise to be, and how the settings scale what it does about it.
+#include <cmath>
+
+#include "tests/core/denoise/footage.h"
+
+namespace bilateral::test {
+namespace {
+
+// White noise through a Gaussian of 0.8 samples, which leaves 0.35 of its deviation.
+Clip Blotchy(const Clip& clean, double deviation) {
+  constexpr int kMiddle = 30000;
+  constexpr double kCountsPerLevel = 257;
+  const Size size = {clean[0].width, clean[0].height};
+  const Clip white = Noisy(Film(Constant(kMiddle), static_cast<int>(clean.size()), size, 16),
+                           deviation / 0.3526 * kCountsPerLevel);
+  const Clip grain = Denoise(white, SettingsOf(Method::kDirect, 0.8, kMaxSigmaRange)).clip;
+  return Film(
+      [&](int x, int y, int frame) {
+        return clean[frame].At(x, y) + (grain[frame].At(x, y) - kMiddle) / kCountsPerLevel;
+      },
+      static_cast<int>(clean.size()), size);
+}
+
+START_TEST(test_a_single_still_is_measured_and_cleaned) {
+  for (const int depth : {8, 16}) {
+    const double unit = ((1 << depth) - 1) / 255.0;
+    const Clip clean = Film([&](double x, double y, int /*frame*/) { return unit * Room(x, y); }, 1,
+                            {kWidth, kHeight}, depth);
+    for (const double noise : {2, 6, 15}) {
+      const Denoised out = Denoise(Noisy(clean, noise * unit), Live(), Target(_i));
+      ck_assert_double_eq_tol(out.stats[0].noise, noise, 0.12 * noise);
+      ck_assert_double_lt(Compare(out.clip, clean, 0).rms, 0.4 * noise * unit);
+    }
+  }
+}
+END_TEST
+
+START_TEST(test_blotchy_noise_is_measured_and_cleaned) {
+  const Clip clean = Film(Room, 5);
+  for (const Quality quality : {Quality::kFast, Quality::kNormal}) {
+    Settings settings = Live();
+    settings.quality = quality;
+    const Denoised out = Denoise(Blotchy(clean, 8), settings, Target(_i));
+    for (const Stats& stats : out.stats) ck_assert_double_eq_tol(stats.noise, 8, 1.2);
+    // Five frames alone would leave 3.6.
+    ck_assert_double_lt(Compare(out.clip, clean, 4).rms, 3);
+  }
+}
+END_TEST
+
+START_TEST(test_bars_highlights_and_overlays_do_not_fool_it) {
+  const Clip noisy = Noisy(Film(Room, 3, {320, 240}), 6);
+  const Scene dressed = [&](int x, int y, int frame) -> double {
+    if (y < 40 || y >= 200) return 16;
+    if (x < 100) return 255;
+    if (y >= 170) return x % 40 < 3 ? 235 : 90;
+    return noisy[frame].At(x, y);
+  };
+  for (const Stats& stats : Denoise(Film(dressed, 3, {320, 240})).stats)
+    ck_assert_double_eq_tol(stats.noise, 6, 0.7);
+}
+END_TEST
+
+START_TEST(test_dense_texture_is_not_noise) {
+  const Scene pan = [](double x, double y, int frame) { return Foliage(x + 1.3 * frame, y); };
+  for (const double temporal_strength : {0, 1}) {
+    Settings settings = Live();
+    settings.temporal_strength = temporal_strength;
+    const Clip clean = Film(pan, 5);
+    const Denoised out = Denoise(Noisy(clean, 3), settings);
+    ck_assert_double_eq_tol(out.stats.back().noise, 3, 0.6);
+    ck_assert_double_lt(Compare(out.clip, clean, 1).rms, 3.05);
+  }
+}
+END_TEST
+
+START_TEST(test_clean_pictures_are_left_alone) {
+  for (const Picture& picture : {Film(Room, 1)[0], HardEdges(200, 120), Picture(1, 1, 8, 9)}) {
+    for (const Picture& out : Denoise(Clip(3, picture)).clip)
+      ck_assert_double_gt(Psnr(out, picture), 50);
+  }
+}
+END_TEST
+
+START_TEST(test_the_estimate_holds_still_and_follows_the_gain) {
+  Clip clip;
+  unsigned seed = 0;
+  for (const double noise : {3, 9, 3}) {
+    for (Picture& picture : Noisy(Film(Room, 30), noise, ++seed))
+      clip.push_back(std::move(picture));
+  }
+  const std::vector<Stats> stats = Denoise(clip).stats;
+  for (int i = 0; i < 90; ++i) {
+    const double noise = i / 30 == 1 ? 9 : 3;
+    if (i % 30 >= 5) ck_assert_double_eq_tol(stats[i].noise, noise, 0.2 * noise);
+    if (i % 30 >= 20) ck_assert_double_eq_tol(stats[i].noise, stats[i - 1].noise, 0.02 * noise);
+  }
+  ck_assert_double_gt(stats[59].sigma_range, 2 * stats[29].sigma_range);
+}
+END_TEST
+
+START_TEST(test_user_sigmas_scale_the_strength) {
+  const Clip clean = Film(Room, 1);
+  const Clip noisy = Noisy(clean, 6);
+  const auto with = [&](double spatial, double range) {
+    Settings settings = Live();
+    settings.sigma_spatial = spatial;
+    settings.sigma_range = range;
+    return Denoise(noisy, settings);
+  };
+  const auto left = [&](double spatial, double range) {
+    return Compare(with(spatial, range).clip, clean, 0).rms;
+  };
+  ck_assert_double_eq_tol(with(3, 6).stats[0].sigma_spatial,
+                          1.5 * with(2, 12).stats[0].sigma_spatial, 1e-9);
+  ck_assert_double_eq_tol(with(3, 6).stats[0].sigma_range, 0.5 * with(2, 12).stats[0].sigma_range,
+                          1e-9);
+  ck_assert_double_gt(left(2, 4), 1.5 * left(2, 12));
+  ck_assert_double_gt(left(0.25, 12), 1.5 * left(2, 12));
+  for (const double faded : {0.01, 0.0})
+    ck_assert(with(faded, 12).clip[0].samples == noisy[0].samples);
+}
+END_TEST
+
+START_TEST(test_a_named_method_is_honoured) {
+  const Clip clean = Film(Room, 4);
+  for (const Method method : {Method::kDirect, Method::kLevels, Method::kMultibox}) {
+    Settings settings = Live();
+    settings.method = method;
+    const Denoised out = Denoise(Noisy(clean, 6), settings);
+    ck_assert(out.stats.back().method == method);
+    ck_assert_double_lt(Compare(out.clip, clean, 3).rms, 2);
+  }
+}
+END_TEST
+
+START_TEST(test_dropped_history_is_a_fresh_start) {
+  Filter filter;
+  for (const Picture& picture : Noisy(Film(Foliage, 4), 8)) Run(filter, picture, Live());
+  filter.DropHistory();
+  const Clip noisy = Noisy(Film(Room, 3), 4);
+  const Clip fresh = Denoise(noisy).clip;
+  for (size_t i = 0; i < noisy.size(); ++i)
+    ck_assert(Run(filter, noisy[i], Live()).picture.samples == fresh[i].samples);
+}
+END_TEST
+
+}  // namespace
+
+void AddTests(TCase* tests) {
+  AddForEachTarget(tests, test_a_single_still_is_measured_and_cleaned);
+  AddForEachTarget(tests, test_blotchy_noise_is_measured_and_cleaned);
+  for (const TTest* test :
+       {test_bars_highlights_and_overlays_do_not_fool_it, test_dense_texture_is_not_noise,
+        test_clean_pictures_are_left_alone, test_the_estimate_holds_still_and_follows_the_gain,
+        test_user_sigmas_scale_the_strength, test_a_named_method_is_honoured,
+        test_dropped_history_is_a_fresh_start}) {
+    tcase_add_test(tests, test);
+  }
+}
+
+}  // namespace bilateral::test
