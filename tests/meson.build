@@ -3,6 +3,7 @@ test_support_dep = declare_dependency(link_with: test_support_lib, dependencies:
 
 subdir('core')
 subdir('instructions')
+subdir('tuning')
 if get_option('plugin')
   subdir('gst')
   subdir('install')
