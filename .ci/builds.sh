@@ -2,7 +2,7 @@
 # Stages that build the project one way each, and run its test suites.
 
 # Prints the compiler flag that leaves out these Highway targets. Each target costs as much compile
-# time as the next, so only the plain GCC and Clang builds have them all.
+# time as the next, so only the plain GCC build has them all.
 without_targets() {
   local IFS='|'
   echo "-DHWY_BROKEN_TARGETS=(${*/#/HWY_})"
@@ -52,9 +52,11 @@ stage_tests() {
   scripts/test
 }
 
+# One target for each width of vector.
 stage_clang() {
   require_build_packages gstreamer1.0-plugins-good clang-14
-  CC=clang-14 CXX=clang++-14 configure "$ci_dir/clang" -Dwerror=true -Ddebug=false -Dtests=enabled
+  CC=clang-14 CXX=clang++-14 configure "$ci_dir/clang" -Dwerror=true -Ddebug=false \
+    -Dtests=enabled -Dcpp_args="$(without_targets SSSE3 AVX3)"
   meson compile -C "$ci_dir/clang"
   run_tests "$ci_dir/clang" 1
 }
