@@ -28,17 +28,20 @@ struct Budget {
     const double sigma = spec.range.sigma / spec.CountsPerLevel();
     if (sigma < kSliver && !spec.Guided())
       total *= std::max(sigma / kUsualSigma, 1 / spec.CountsPerLevel());
+    // Only at `normal` do lone pixels keep the step short of where a level's bias peaks on stripes.
+    levels_share = spec.ByQuality(0.45, 0.6, 0.5);
     // `normal` promises 8 at worst, and rounding takes 0.5. The others go by their 6 dB.
     constexpr double kWorstPixel = 7.3;
     const bool promised = spec.range.shape == RangeShape::kGaussian && !spec.Guided();
     lone_pixel = promised ? kWorstPixel * spec.ByQuality(3.0, 1.0, 0.6) : HUGE_VAL;
   }
 
-  // Root mean squares, whose powers add. Levels take up to 36% of it, and cells the rest.
-  double Levels() const { return 0.6 * total; }
+  // Root mean squares, whose powers add. Levels take up to a share, and cells the rest.
+  double Levels() const { return levels_share * total; }
   double BesideLevels() const { return std::sqrt(Square(total) - Square(Levels())); }
 
   double total;
+  double levels_share;
   double lone_pixel;
 };
 
