@@ -15,10 +15,11 @@ struct Budget {
   explicit Budget(const ChannelSpec& spec) {
     constexpr double kRoundingPower = 1.0 / 12;
     constexpr double kGuidedAllowance = 2;  // dB
-    // On two values the rounding is not the usual twelfth, and stripes have harmonics.
-    constexpr double kCaution = 0.4;  // dB
+    // On two values the rounding is not the usual twelfth, and stripes have harmonics. At
+    // `high`, rounding is most of the budget.
+    const double caution = spec.ByQuality(0.4, 0.4, 0.8);  // dB
     const double decibels =
-        spec.ByQuality(44, 50, 56) + kCaution - (spec.Guided() ? kGuidedAllowance : 0);
+        spec.ByQuality(44, 50, 56) + caution - (spec.Guided() ? kGuidedAllowance : 0);
     total = std::sqrt(Square(255) * std::pow(10, -decibels / 10) - kRoundingPower);
     // A range sigma of under two levels belongs to a sensor that uses a sliver of its range. It
     // gets the same share of that sigma as this one of 8 bits does, down to the same number of
