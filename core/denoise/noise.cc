@@ -11,13 +11,17 @@ constexpr int kModelledBands = 5;
 }  // namespace
 
 // A blur of white noise is white again far above the blur's size. A Gaussian's rise, as a
-// logarithm, about halves with each band, which is carried on from the last one measured.
+// logarithm, about halves with each band, and that of streaks stays. The measured trend is carried
+// on.
 float Spectrum::Band(int band) const {
   if (band < kMeasuredBands) return shares[band];
   float power = shares.back();
   float rise = std::max(Rise(kMeasuredBands - 1), 1.0F);
+  constexpr float kClearly = 1.01F;  // keeps the logarithm below from 0
+  const float fading =
+      rise * kClearly < Rise(1) ? std::max(std::log(rise) / std::log(Rise(1)), 0.5F) : 1;
   for (int i = kMeasuredBands; i <= band; ++i) {
-    rise = std::sqrt(rise);
+    rise = std::pow(rise, fading);
     power *= rise / 4;
   }
   return power;

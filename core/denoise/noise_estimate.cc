@@ -176,6 +176,8 @@ void NoiseEstimator::ForEachKnot(const Test& test, const Use& use) {
     const int knot = places_[*first].knot;
     end = std::find_if(first, by_knot_.end(), [&](int i) { return places_[i].knot != knot; });
     for (const bool with_graphics : {false, true}) {
+      // Black bars would speak for the picture's shadows.
+      if (with_graphics && NearClipping(knot)) break;
       chosen_.clear();
       std::copy_if(first, end, std::back_inserter(chosen_), [&](int i) {
         return !places_[i].blank && (with_graphics || !places_[i].graphic) && test(i);

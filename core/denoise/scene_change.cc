@@ -79,7 +79,14 @@ bool SceneJudge::IsCut(const Readings& luma, const std::vector<Place>& places, E
   });
   const float band = MedianOf(luma, places, 0,
                               [](const Reading& reading) { return reading.residual.bands.back(); });
-  return means > 0.7F * band;
+  // Unrelated pictures leave the sum of their powers, or somewhat less at the best of many shifts.
+  // Far less means that only the light has changed, as under flicker in bands.
+  const float unpredicted = MedianOf(luma, places, 0, [](const Reading& reading) {
+    return reading.residual.Total() / (reading.picture.Total() + reading.predicted.Total());
+  });
+  constexpr float kMeansOverBand = 0.7F;
+  constexpr float kLeastUnpredicted = 1.0F / 3;
+  return means > kMeansOverBand * band && unpredicted > kLeastUnpredicted;
 }
 
 float SceneJudge::Novelty(const Readings& luma, const std::vector<Place>& places,

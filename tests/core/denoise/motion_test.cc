@@ -137,6 +137,18 @@ START_TEST(test_flicker_is_kept_and_the_noise_still_goes) {
 }
 END_TEST
 
+START_TEST(test_flicker_in_bands_is_no_cut) {
+  const Clip clean = Film(
+      [](double x, double y, int frame) {
+        return Foliage(x, y) * (1 + 0.08 * std::sin(2 * kPi * (frame / 4.0 + y / kHeight)));
+      },
+      6);
+  const Denoised out = Denoise(Noisy(clean, 4));
+  ck_assert_double_eq_tol(out.stats.back().noise, 4, 0.8);
+  ck_assert_double_lt(Compare(out.clip, clean, 1).rms, 4);
+}
+END_TEST
+
 }  // namespace
 
 void AddTests(TCase* tests) {
@@ -149,7 +161,7 @@ void AddTests(TCase* tests) {
   for (const TTest* test :
        {test_heavy_noise_is_not_motion, test_motion_that_cannot_be_followed_does_no_harm,
         test_faint_things_that_move_keep_their_contrast, test_a_depth_map_drags_no_tail,
-        test_flicker_is_kept_and_the_noise_still_goes}) {
+        test_flicker_is_kept_and_the_noise_still_goes, test_flicker_in_bands_is_no_cut}) {
     tcase_add_test(tests, test);
   }
 }
