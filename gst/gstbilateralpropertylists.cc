@@ -186,7 +186,7 @@ constexpr Property kBilateral[] = {
      * Since: 0.1
      */
     {"auto-strength", "Automatic strength",
-     "Measure each plane's noise and set the sigmas from it; stats shows both. Sigmas other than "
+     "Measure the noise and set each place's strength from it; stats shows it. Sigmas other than "
      "the defaults then scale the result: sigma-range=24 doubles the strength",
      &Settings::auto_strength},
     /**
@@ -197,7 +197,7 @@ constexpr Property kBilateral[] = {
      * Since: 0.1
      */
     {"temporal-strength", "Temporal strength",
-     "How much to average over time where nothing moves, as a fraction: 0.5 to 1 suits a fixed "
+     "How much to average over time, following the motion, as a fraction: 0.5 to 1 suits a "
      "camera. Adds no latency (0 = off)",
      &Settings::temporal_strength, 0, 1, GST_PARAM_CONTROLLABLE},
     /**

@@ -168,10 +168,12 @@ class Benchmark:
 
     def denoising(self) -> None:
         live = "auto-strength=true temporal-strength=1"
-        table(f"1080p with {live}: ms", "Format", "One thread", "Two threads", "hqdn3d")
+        table(f"1080p with {live}: ms", "Format", "One thread", "Two threads",
+              "`quality=fast`, one thread", "hqdn3d")
         frames = pan(self.photo, 1920, 1080, 16, noise=6)
         for video_format, planar in (("NV12", "yuv420p"), ("YUY2", "yuv422p")):
-            runs = element.quickest(frames, [f"{live} n-threads={n}" for n in (1, 2)], video_format)
+            settings = ("n-threads=1", "n-threads=2", "n-threads=1 quality=fast")
+            runs = element.quickest(frames, [f"{live} {more}" for more in settings], video_format)
             # hqdn3d needs planar frames, and the conversion is not held against it.
             theirs = peers.ffmpeg_ms(frames, "hqdn3d", video_format, before=f"format={planar}")
             row(video_format, *map(or_dash, [*(run.ms for run in runs), theirs]))
