@@ -33,6 +33,12 @@ core_args = [
   '-ffp-contract=off',
 ]
 
+# For aarch64, GCC 12.2 can address a loop's stores from a null base. It then takes the function for
+# one with no effect, and drops its calls.
+if cpp.get_id() == 'gcc' and host_machine.cpu_family() == 'aarch64'
+  core_args += '-fno-delete-null-pointer-checks'
+endif
+
 core_lib = static_library('bilateral-core', core_sources,
   cpp_args: core_args,
   include_directories: project_root,
