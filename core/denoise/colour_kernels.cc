@@ -1,5 +1,7 @@
 #include "core/denoise/colour_kernels.h"
 
+#include <cmath>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/denoise/colour_kernels.cc"
 #include <hwy/foreach_target.h>
@@ -19,7 +21,7 @@ constexpr double kBlue = 0.114;
 constexpr double kGreen = 1 - kRed - kBlue;
 
 HWY_INLINE I16 Times(I16 words, double share) {
-  return hn::MulFixedPoint15(words, SignedWords(static_cast<int>(share * (1 << 15) + 0.5)));
+  return hn::MulFixedPoint15(words, SignedWords(static_cast<int>(std::lround(share * (1 << 15)))));
 }
 
 HWY_INLINE I16 LoadAsUnits(const uint16_t* samples, SampleScale scale) {

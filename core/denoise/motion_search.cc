@@ -168,7 +168,7 @@ Shift MotionSearch::Refined(const BlockMap<Match>& matches, int column, int row,
   const float down = std::clamp((xx * pull_y - xy * pull_x) / determinant, -1.0F, 1.0F);
   const auto fraction = [](float samples) {
     if (std::abs(samples) < kLeastFraction) return 0;
-    return static_cast<int>((samples + 1) * Shift::kWhole + 0.5F) - Shift::kWhole;
+    return static_cast<int>(std::lround(samples * Shift::kWhole));
   };
   const Shift shift = {own.shift.x + fraction(right), own.shift.y + fraction(down)};
   if (std::max(std::abs(shift.x), std::abs(shift.y)) >= Shift::kWhole) return shift;

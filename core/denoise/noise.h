@@ -2,7 +2,9 @@
 #ifndef BILATERAL_CORE_DENOISE_NOISE_H_
 #define BILATERAL_CORE_DENOISE_NOISE_H_
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "core/denoise/band_power.h"
 
@@ -18,7 +20,7 @@ struct BrightnessAxis {
         (brightness - static_cast<float>(black)) / static_cast<float>(1 << knot_bits) - 0.5F, 0.0F,
         kKnots - 1.0F);
   }
-  int Knot(float brightness) const { return static_cast<int>(Position(brightness) + 0.5F); }
+  int Knot(float brightness) const { return static_cast<int>(std::lround(Position(brightness))); }
 
   int black = 0;
   int knot_bits = 0;  // knots are 2^knot_bits working units apart

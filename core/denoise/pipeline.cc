@@ -16,8 +16,10 @@ double MeanNoiseLeft(const WorkPlane& plane) {
   double total = 0;
   for (int y = 0; y < kSamples; ++y) {
     const uint16_t* row = shares.Row((2 * y + 1) * shares.size.height / (2 * kSamples));
-    for (int x = 0; x < kSamples; ++x)
-      total += row[(2 * x + 1) * shares.size.width / (2 * kSamples)];
+    for (int x = 0; x < kSamples; ++x) {
+      const int column = (2 * x + 1) * shares.size.width / (2 * kSamples);
+      total += row[column];
+    }
   }
   return total / (kSamples * kSamples * kWholeShare);
 }

@@ -43,8 +43,8 @@ class Pipeline {
   const Shape& Made() const { return shape_; }
   ColourFrame& Frame() { return frame_; }
 
-  // Takes the picture that Frame() has selected into the mean of its track.
-  void Average(int track, const PerColour<Request>& requests, Workers& workers);
+  // Takes the picture that Frame() has selected into the mean of that track.
+  void Average(int index, const PerColour<Request>& requests, Workers& workers);
   // Writes that mean, filtered in space as asked.
   void Write(int track, const PerColour<Request>& requests, const Destination& to,
              Workers& workers);

@@ -3,14 +3,14 @@
 #define BILATERAL_CORE_DENOISE_QUANTILE_H_
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 namespace bilateral::denoise {
 
 // The value that `share` of them lie below. Reorders `values`, which must not be empty.
 inline float Quantile(std::vector<float>& values, float share) {
-  const auto at =
-      values.begin() + static_cast<ptrdiff_t>(share * static_cast<float>(values.size() - 1) + 0.5F);
+  const auto at = values.begin() + std::lround(share * static_cast<float>(values.size() - 1));
   std::nth_element(values.begin(), at, values.end());
   return *at;
 }

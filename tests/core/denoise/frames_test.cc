@@ -213,7 +213,7 @@ START_TEST(test_fields_have_histories_of_their_own) {
         std::normal_distribution<double> normal;
         Frame frame(layout);
         frame.Map([&](char /*letter*/, int x, int y, double /*level*/) {
-          return ((fields == 2 ? i : y) % 2 == 0 ? 60 : 150) + x / 4 + noise * normal(random);
+          return ((fields == 2 ? i : y) % 2 == 0 ? 60 : 150) + x / 4.0 + noise * normal(random);
         });
         return frame;
       };
