@@ -134,10 +134,12 @@ stage_current() {
     micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge gstreamer \
       gst-plugins-base libhwy glib check pkg-config meson ninja gxx_linux-64 gcc_linux-64 zlib expat
   "${within[@]}" pkg-config --print-provides gstreamer-1.0 libhwy
-  # What is left is the new baseline, SSE2, and one target for each wider vector.
+  # What is left is the new baseline, SSE2, and one target for each wider vector that can run.
+  local skip=(SSSE3 SSE4 AVX3 AVX3_DL AVX3_ZEN4 AVX10_2)
+  grep -qw avx512_fp16 /proc/cpuinfo || skip+=(AVX3_SPR)
   [[ -f $dir/build.ninja ]] ||
     "${within[@]}" meson setup -Dwerror=true -Ddebug=false -Dtests=enabled -Dexamples=enabled \
-      -Dcpp_args="$(without_targets SSSE3 SSE4 AVX3 AVX3_DL AVX3_ZEN4 AVX10_2)" "$dir"
+      -Dcpp_args="$(without_targets "${skip[@]}")" "$dir"
   "${within[@]}" meson compile -C "$dir"
   "${within[@]}" meson test -C "$dir" --print-errorlogs
 }
