@@ -28,8 +28,12 @@ stage_python() {
 stage_tidy() {
   require_packages git clang-tidy-14
   configure_gcc  # for its compile commands and generated headers
+  # The analyzer explores each instance of an unrolled kernel to its limit, which by default takes
+  # minutes for one file. This is the limit of its own shallow mode.
+  local budget=(-Xclang -analyzer-config -Xclang max-nodes=75000)
   project_files '*.c' '*.cc' |
     xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-14 --quiet -p "$BUILD_DIR" \
-      --extra-arg=-Wno-unknown-warning-option --extra-arg="$(without_targets SSSE3 SSE4 AVX3)" 2>&1 |
+      --extra-arg=-Wno-unknown-warning-option --extra-arg="$(avx2_only)" \
+      "${budget[@]/#/--extra-arg=}" 2>&1 |
     sed '/^[0-9]* warnings\? generated/d'
 }
