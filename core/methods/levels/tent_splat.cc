@@ -116,7 +116,10 @@ class TentSplat : public Splat {
     double gain = 1;
     if (plan.paired) {
       gain = kFullBin / (4 * step_ * Square(width * plan.down.side));
-      for (; gain < kLeastGain; gain *= 2) ++shift_;
+      while (gain < kLeastGain) {
+        gain *= 2;
+        ++shift_;
+      }
     }
     for (int x = 0; x < kWordLanes; ++x) {
       for (const bool crossed : {false, true}) {
