@@ -2,62 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "core/arithmetic.h"
+#include "core/methods/least_squares.h"
 
 namespace bilateral {
 namespace {
 
-using Column = std::vector<double>;
-
 constexpr int kMostTerms = 300;
 constexpr int kMostPoints = 2048;
-
-double Dot(const Column& a, const Column& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-// Takes from `column` its part along the unit vector `direction`, and returns that part's length.
-double RemovePart(const Column& direction, Column& column) {
-  const double part = Dot(direction, column);
-  for (size_t i = 0; i < column.size(); ++i) column[i] -= part * direction[i];
-  return part;
-}
-
-// A least-squares problem whose QR factors grow by one column at a time.
-class ProgressiveQr {
- public:
-  explicit ProgressiveQr(Column target) : residual_(std::move(target)) {}
-
-  int Columns() const { return static_cast<int>(q_.size()); }
-  double Error() const { return std::sqrt(Dot(residual_, residual_)); }
-
-  void Add(Column column) {
-    Column& r = r_.emplace_back();
-    for (const Column& direction : q_) r.push_back(RemovePart(direction, column));
-    r.push_back(std::sqrt(Dot(column, column)));
-    for (double& value : column) value /= r.back();
-    projections_.push_back(RemovePart(column, residual_));
-    q_.push_back(std::move(column));
-  }
-
-  Column Solve() const {
-    Column solution = projections_;
-    for (int n = Columns() - 1; n >= 0; --n) {
-      solution[n] /= r_[n][n];
-      for (int m = 0; m < n; ++m) solution[m] -= r_[n][m] * solution[n];
-    }
-    return solution;
-  }
-
- private:
-  std::vector<Column> q_;
-  std::vector<Column> r_;
-  Column projections_;
-  Column residual_;
-};
 
 }  // namespace
 
@@ -65,9 +19,9 @@ std::optional<CosineFit> FitCosines(const RangeKernel& kernel, int half_period, 
                                     double tolerance) {
   const int intervals = DivideUp(half_period, spacing);
   if (intervals >= kMostPoints) return std::nullopt;
-  Column column(intervals + 1);
+  LeastSquares::Column column(intervals + 1);
   for (int i = 0; i <= intervals; ++i) column[i] = kernel(i * spacing);
-  ProgressiveQr problem(column);
+  LeastSquares problem(column);
   do {
     if (problem.Columns() == kMostTerms) return std::nullopt;
     for (int i = 0; i <= intervals; ++i) {
