@@ -69,9 +69,12 @@ double SpatialKernel::Mass() const {
   return std::max(1.0, rings * Square(spacing) * sigma_x * sigma_y / table.front());
 }
 
+double ChannelSpec::NegligibleMove() const {
+  return std::min(CountsPerLevel() / 2, range.sigma / 20) * ByQuality(2.0, 1.0, 0.25);
+}
+
 double ChannelSpec::RangeReach() const {
-  const double tolerated =
-      std::min(CountsPerLevel() / 2, range.sigma / 20) * ByQuality(2.0, 1.0, 0.25);
+  const double tolerated = NegligibleMove();
   const double mass = spatial.Mass();
   // The pixel moves by mass * weight * distance; one refinement of the distance is enough.
   const double guess = range.Reach(tolerated / (mass * 4 * range.sigma));

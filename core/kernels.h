@@ -71,8 +71,10 @@ struct ChannelSpec {
     return quality == Quality::kFast ? fast : high;
   }
 
-  // The distance beyond which a whole window of samples barely moves a lone pixel: by less than
-  // half a level, and by less than a twentieth of the range sigma. At most RangePeak().
+  // In counts. At `normal`, half a level or a twentieth of the range sigma, whichever is less.
+  double NegligibleMove() const;
+  // The distance beyond which a whole window of samples moves a lone pixel by less than that. At
+  // most RangePeak().
   double RangeReach() const;
 };
 

@@ -27,16 +27,6 @@ HWY_INLINE U8 ByteDistance(I8 a, I8 b) {
 #endif
 }
 
-// Call it on a sum after its loop. Otherwise GCC copies the sum in every round, to keep it in two
-// registers under two types.
-HWY_INLINE void Settle([[maybe_unused]] I16& sum) {
-#if BILATERAL_X86_BYTES
-  asm("" : "+v"(sum.raw));
-#elif BILATERAL_NEON
-  asm("" : "+w"(sum.raw));
-#endif
-}
-
 // Saturates. Each 128-bit block of the result holds that block of `first`, then that of `second`.
 HWY_INLINE I8 PackBlocks(I16 first, I16 second) {
 #if BILATERAL_X86_BYTES == 64
@@ -61,6 +51,17 @@ HWY_INLINE I16 JoinWords(I32 even, I32 odd) {
   return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(odd)), hn::BitCast(kI16, even));
 #endif
 }
+
+// The even and the odd words, as floats times kScale.
+struct FloatHalves {
+  static constexpr double kScale = 1 << 16;
+
+  explicit HWY_INLINE FloatHalves(I16 words)
+      : half{hn::ConvertTo(kF32, hn::ShiftLeft<16>(hn::BitCast(kI32, words))),
+             hn::ConvertTo(kF32, hn::And(hn::BitCast(kI32, words), hn::Set(kI32, ~0xFFFF)))} {}
+
+  F32 half[2];
+};
 
 // Right to 11 bits or more.
 HWY_INLINE F32 RoughQuotient(F32 dividend, F32 divisor) {
@@ -94,8 +95,8 @@ struct WideWords {
   HWY_INLINE WideWords() : low(hn::Zero(kI16)), high(low) {}
 
   HWY_INLINE void Settle() {
-    HWY_NAMESPACE::Settle(low);
-    HWY_NAMESPACE::Settle(high);
+    low = Settled(low);
+    high = Settled(high);
   }
 
   HWY_INLINE void SubtractProducts(I8 bytes, const WideWords& factors) {

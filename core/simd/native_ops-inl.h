@@ -27,6 +27,19 @@ namespace bilateral::HWY_NAMESPACE {
 
 #if BILATERAL_HAS_WORD_KERNELS
 
+// For a vector that one round of a loop hands to the next. Otherwise GCC copies it in every round,
+// to keep it in two registers under two types.
+template <typename Vector>
+HWY_INLINE Vector Settled(Vector vector) {
+  auto raw = vector.raw;
+#if BILATERAL_X86_BYTES
+  asm("" : "+v"(raw));
+#elif BILATERAL_NEON
+  asm("" : "+w"(raw));
+#endif
+  return Vector{raw};
+}
+
 // a[2i] * b[2i] + a[2i + 1] * b[2i + 1], which must fit in 16 bits. NEON multiplies bytes of one
 // kind only, so there no `a` may exceed 127.
 HWY_INLINE I16 DotBytePairs(U8 a, I8 b) {
@@ -66,6 +79,19 @@ HWY_INLINE I32 EvenWords(I16 words) {
   return hn::ShiftRight<16>(hn::ShiftLeft<16>(hn::BitCast(kI32, words)));
 }
 HWY_INLINE I32 OddWords(I16 words) { return hn::ShiftRight<16>(hn::BitCast(kI32, words)); }
+
+// Saturates.
+HWY_INLINE void StoreNarrowed(I32 first, I32 second, int16_t* first_words, int16_t* second_words) {
+  const hn::Half<hn::ScalableTag<int16_t>> half;
+#if BILATERAL_X86_BYTES == 32
+  const I16 both{_mm256_permute4x64_epi64(_mm256_packs_epi32(first.raw, second.raw), 0xD8)};
+  hn::StoreU(hn::LowerHalf(half, both), half, first_words);
+  hn::StoreU(hn::UpperHalf(half, both), half, second_words);
+#else
+  hn::StoreU(hn::DemoteTo(half, first), half, first_words);
+  hn::StoreU(hn::DemoteTo(half, second), half, second_words);
+#endif
+}
 
 HWY_INLINE int SmallestLane(U16 words) {
 #if BILATERAL_X86_BYTES >= 32

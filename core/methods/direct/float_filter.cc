@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "core/methods/direct/direct.h"
-#include "core/methods/direct/error_budget.h"
 #include "core/methods/direct/window.h"
+#include "core/methods/error_budget.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/direct/float_filter.cc"

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/arithmetic.h"
-#include "core/methods/direct/error_budget.h"
+#include "core/methods/error_budget.h"
 
 namespace bilateral {
 namespace {
@@ -58,12 +58,11 @@ class Judge {
     return (1 - fraction) * Entry(table, below) + fraction * Entry(table, below + 1);
   }
 
-  // On a lattice of dots with n neighbours each, one pixel in n + 1 errs. With n = 1, all do.
   bool Tolerates(int distance, double weight, double distance_seen, double weight_seen) const {
     const auto within_budget = [&](double neighbours) {
       const double odds = neighbours / own_weight_;
       const double error = Move(distance_seen, odds * weight_seen) - Move(distance, odds * weight);
-      return std::abs(error) <= std::min(budget_.one_pixel, budget_.table * std::sqrt(neighbours));
+      return std::abs(error) <= budget_.ForWeights(neighbours);
     };
     return within_budget(1) && within_budget(std::sqrt(mass_)) && within_budget(mass_);
   }

@@ -46,7 +46,8 @@ constexpr Lookup kLookups[] = {Lookup::Of<4, 0>(), Lookup::Of<4, 1>(), Lookup::O
 // Vector instructions for kByteLanes pixels, loads included, as counted in the compiled loops.
 constexpr double kTapCostInBytes = 8.5;  // beside the lookup
 constexpr double kTapCostInWords = 19;
-constexpr double kSplitCost = 10;  // for each plane
+constexpr double kSplitCost = 10;  // for the first plane
+constexpr double kPlaneCost = 7;   // for each further one
 constexpr double kRunCost = 24;
 constexpr double kDivideCost = 44;
 constexpr double kRowCost = 40;  // of starting a loop
@@ -97,7 +98,8 @@ class TableDirectFilter : public BlockFilter {
     const auto runs = static_cast<double>(tables_.run_lengths.size());
     const double vector = tap * kTapsPerStep * static_cast<double>(tables_.steps.size()) +
                           runs * kRunCost + kDivideCost;
-    const double split = kSplitCost * Planes() * DivideUp(block.width + 2 * halo.width, kByteLanes);
+    const double split = (kSplitCost + kPlaneCost * (Planes() - 1)) *
+                         DivideUp(block.width + 2 * halo.width, kByteLanes);
     return {0, 0,
             (block.height + 2 * halo.height) * (split + kRowCost) +
                 block.height * (vector * block.width / kByteLanes + (runs + 1) * kRowCost),
@@ -250,15 +252,8 @@ class TableDirectFilter : public BlockFilter {
     }
   }
 
-  // Even and odd pixels go apart, each in the upper half of a 32-bit lane.
   template <bool kWide>
   void Divide(const Workspace work, const Tile& in, const Tile& out, int y) const {
-    const auto even = [](I16 words) HWY_ATTR {
-      return hn::ConvertTo(kF32, hn::ShiftLeft<16>(hn::BitCast(kI32, words)));
-    };
-    const auto odd = [](I16 words) HWY_ATTR {
-      return hn::ConvertTo(kF32, hn::And(hn::BitCast(kI32, words), hn::Set(kI32, ~0xFFFF)));
-    };
     const I16 centre = SignedWords(tables_.centre_weight);
     const F32 to_counts = hn::Set(kF32, counts_per_pull_);
     const U16 peak = Words(peak_);
@@ -268,22 +263,19 @@ class TableDirectFilter : public BlockFilter {
     uint16_t* after = out.Row(y);
     for (int x = 0; x < width; x += kWordLanes) {
       I16 weight = hn::Add(hn::Load(kI16, work.weights + x), centre);
-      I16 pull = hn::Load(kI16, work.pulls + x);
-      F32 even_pull = even(pull);
-      F32 odd_pull = odd(pull);
+      FloatHalves pull(hn::Load(kI16, work.pulls + x));
       for (ptrdiff_t at = x + width; at < end; at += width) {
         weight = hn::Add(weight, hn::Load(kI16, work.weights + at));
-        pull = hn::Load(kI16, work.pulls + at);
-        even_pull = hn::Add(even_pull, even(pull));
-        odd_pull = hn::Add(odd_pull, odd(pull));
+        const FloatHalves more(hn::Load(kI16, work.pulls + at));
+        pull.half[0] = hn::Add(pull.half[0], more.half[0]);
+        pull.half[1] = hn::Add(pull.half[1], more.half[1]);
       }
-      const auto move = [&](F32 sum, F32 total) HWY_ATTR {
-        return RoundInRange(RoughQuotient(hn::Mul(sum, to_counts), total));
+      const FloatHalves total(weight);
+      const auto move = [&](int i) HWY_ATTR {
+        return RoundInRange(RoughQuotient(hn::Mul(pull.half[i], to_counts), total.half[i]));
       };
       const U16 own = hn::LoadU(kU16, before + x);
-      hn::StoreU(
-          Moved<kWide>(own, move(even_pull, even(weight)), move(odd_pull, odd(weight)), peak), kU16,
-          after + x);
+      hn::StoreU(Moved<kWide>(own, move(0), move(1), peak), kU16, after + x);
     }
   }
 
@@ -306,7 +298,7 @@ std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec) {
   double taps = 1;
   for (const Tap& tap : window.taps) taps += tap.Images();
   // On NEON, guides also take a subtraction that plain samples do without.
-  const double guide_cost = (kTapsPerStep - 1) * kSplitCost / taps + (BILATERAL_NEON ? 1 : 0);
+  const double guide_cost = (kTapsPerStep - 1) * kPlaneCost / taps + (BILATERAL_NEON ? 1 : 0);
   const std::optional<RangeTable> range = ChooseRangeTable(spec, shapes, guide_cost);
   if (!range) return nullptr;
   std::optional<ByteTables> tables = MakeByteTables(spec, window, *range);

@@ -78,9 +78,9 @@ HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
       const BytePair<U8> second = add_pair(2);
       total.Add(BytePair<U8>(hn::Add(first.parts[0], second.parts[0]),
                              hn::Add(first.parts[1], second.parts[1])));
+      pull.Settle();
+      total.Settle();
     } while (++step != job.end_step);
-    pull.Settle();
-    total.Settle();
     if constexpr (kSumsSamples) pull.SubtractProducts(LoadSignedBytes(pixels), total);
     pull.Store(job.pulls + x);
     total.Store(job.weights + x);
@@ -122,9 +122,9 @@ HWY_FLATTEN void SumTapsInWords(const RowJob job) {
       };
       const U8 first = add_pair(0);
       total.Add(hn::Add(first, add_pair(2)));
+      pull = Settled(pull);
+      total.Settle();
     } while (++step != job.end_step);
-    Settle(pull);
-    total.Settle();
     hn::Store(pull, kI16, job.pulls + x);
     hn::Store(hn::Add(total.low, total.high), kI16, job.weights + x);
   }

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/arithmetic.h"
-#include "core/methods/direct/error_budget.h"
+#include "core/methods/error_budget.h"
 
 namespace bilateral {
 namespace {

@@ -61,8 +61,11 @@ HistogramFilter::Workspace HistogramFilter::Carve(Size block, Arena& arena) cons
   if (!ServesAsGathered()) work.served = TakeTile(block, arena);
   work.splatted = spans(covered, plan_.SplatRows());
   work.bands = spans(block, plan_.BandRows());
-  work.columns = plan_.BandRows() < plan_.down.side ? spans(block, plan_.down.side) : work.bands;
-  work.row = spans({2 * covered.width + plan_.lanes * plan_.lanes, 1}, 1);
+  work.column_pitch = nodes.width * plan_.across.side / plan_.lanes;
+  // Empty rows and cells lie around them.
+  const size_t columns = Size{work.column_pitch, block.height / plan_.down.side + 3}.Area();
+  work.columns = arena.Take<Span>(columns + plan_.across.side) + 2 * work.column_pitch;
+  work.united = arena.Take<Span>(columns + plan_.across.side);
   if (plan_.guided)
     work.flat = spans({2 * covered.width, covered.height + plan_.down.side}, plan_.down.side);
   work.node_levels = arena.Take<NodeLevels>(plane / (plan_.lanes / 2));
@@ -135,7 +138,8 @@ int HistogramFilter::RunWindow(const BlockInput& in, LevelScale::Window window, 
   work.moves.first_level = work.weights.first_level = used.low & ~1;
   mixer_->FindMoves(work.bins, work.node_levels, FindNodeLevels(block, smoothed, work), work.moves,
                     work.weights, work.temp);
-  slicer_->Run({served, so_far, work.bands, work.columns, work.moves, work.ramps}, out);
+  slicer_->Run(
+      {served, so_far, work.bands, work.columns, work.column_pitch, work.moves, work.ramps}, out);
   if (hole_filler_) hole_filler_->Run(in.samples, served, work.moves, work.weights, out);
   log.Lap(kRecombineStage);
   return next;
@@ -187,56 +191,40 @@ Span HistogramFilter::SumBins(const BlockInput& in, const Tile& positions, Span 
   return smoothed;
 }
 
+// Planes and spans both count as one long row, in which a vector of nodes covers `step` columns.
 int HistogramFilter::FindNodeLevels(Size block, Span smoothed, const Workspace& work) const {
   const int across = block.width / plan_.lanes;
   const int rows = block.height / plan_.down.side;
-  const int bands_per_cell = plan_.down.side / plan_.BandRows();
-  for (int y = 0; bands_per_cell > 1 && y < rows; ++y) {
-    positions_.unite(work.bands + y * bands_per_cell * across, bands_per_cell, across, across,
-                     work.columns + y * across);
-  }
+  const int bands = plan_.down.side / plan_.BandRows();
+  const int pitch = work.column_pitch;
+  const int step = plan_.across.side / 2;
+  const int before = DivideUp(plan_.across.side, plan_.lanes);  // the columns of one cell
+  const int vectors = DivideUp((rows + 1) * pitch, step);
+  const int count = vectors * step;
 
-  const int per_vector = plan_.lanes / 2;
-  const int vector_bits = __builtin_ctz(per_vector);
-  const int cell_bits = __builtin_ctz(plan_.across.side);
-  const int last_node = block.width >> cell_bits;
-  // The union over the columns that hold some cells.
-  const auto over = [&](const Span* columns, int first, int last) {
-    const Span* end = columns + ((((last + 1) << cell_bits) - 1) >> (vector_bits + 1));
-    Span levels = *end;
-    for (columns += first << cell_bits >> (vector_bits + 1); columns < end; ++columns) {
-      levels = Union(levels, *columns);
-    }
-    return levels;
-  };
+  Span* const padded = work.columns - pitch - before;
+  std::fill(padded, work.columns, kNoLevels);
+  for (int y = 0; y < rows; ++y) {
+    Span* const row = work.columns + y * pitch;
+    positions_.unite(work.bands + y * bands * across, bands, across, across, row);
+    std::fill(row + across, row + pitch, kNoLevels);
+  }
+  std::fill(work.columns + rows * pitch, work.columns + count, kNoLevels);
+  positions_.unite(padded, 2, pitch, before + count, work.united);
+  positions_.unite(work.united, before + step, 1, count - step + 1, work.united);
+  for (int i = 0; i < vectors; ++i) work.node_levels[i] = {work.united[i * step], smoothed};
   // Only paired bins are cheaper for being few.
-  const bool narrow_held = plan_.paired;
-  const int splatted_across = plan_.Covered(block).width / plan_.lanes;
-  Span* const read = work.row;
-  Span* const gathered = work.row + across;
-  int vectors = 0;
-  for (int y = 0; y <= rows; ++y) {
-    positions_.unite(work.columns + std::max(y - 1, 0) * across, y > 0 && y < rows ? 2 : 1, across,
-                     across, read);
-    if (narrow_held) {
-      positions_.unite(work.splatted + y * splatted_across, 2 * plan_.radius.height + 2,
-                       splatted_across, splatted_across, gathered);
-    }
-    const int row_start = y * work.moves.row;
-    for (int first = 0; first <= last_node;) {
-      const int vector = (row_start + first) >> vector_bits;
-      const int last = std::min((vector + 1) * per_vector - 1 - row_start, last_node);
-      NodeLevels levels = {over(read, std::max(first - 1, 0), std::min(last, last_node - 1)),
-                           smoothed};
-      if (narrow_held) {
-        const Span near = over(gathered, first, last + 2 * plan_.radius.width + 1);
-        levels.held = {std::max(near.low, smoothed.low), std::min(near.high, smoothed.high)};
-      }
-      for (; vectors <= vector; ++vectors) work.node_levels[vectors] = {kNoLevels, kNoLevels};
-      NodeLevels& all = work.node_levels[vector];
-      all = {Union(all.wanted, levels.wanted), Union(all.held, levels.held)};
-      first = last + 1;
-    }
+  if (!plan_.paired) return vectors;
+
+  const int after = DivideUp((2 * plan_.radius.width + 1) * plan_.across.side, plan_.lanes);
+  positions_.unite(work.splatted, 2 * plan_.radius.height + 2, pitch, (rows + 1) * pitch,
+                   work.united);
+  std::fill(work.united + (rows + 1) * pitch, work.united + count + after, kNoLevels);
+  positions_.unite(work.united, step + after, 1, count - step + 1, work.united);
+  for (int i = 0; i < vectors; ++i) {
+    const Span near = work.united[i * step];
+    work.node_levels[i].held = {std::max(near.low, smoothed.low),
+                                std::min(near.high, smoothed.high)};
   }
   return vectors;
 }

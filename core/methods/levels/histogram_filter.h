@@ -29,8 +29,9 @@ class HistogramFilter : public PlacedFilter {
     Span* splatted;  // the levels of the pixels that are splatted together
     Span* bands;     // of those that are sliced together
     Span* columns;   // of the bands in one row of cells
-    Span* row;       // of the columns around one row of nodes
-    Span* flat;      // with a guide: see SkipFlat()
+    int column_pitch;
+    Span* united;  // of the columns around each node
+    Span* flat;    // with a guide: see SkipFlat()
     NodeLevels* node_levels;
     BinPlanes bins;
     MovePlanes moves;

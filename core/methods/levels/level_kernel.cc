@@ -51,19 +51,35 @@ SharedKernel::Tap SharedKernel::operator()(double counts) const {
 }
 
 LevelKernel::LevelKernel(const ChannelSpec& spec, double counts_per_step, bool whole_counts,
-                         double narrowing)
+                         KernelTrim trim)
     : step(counts_per_step), whole(whole_counts) {
   RangeKernel range = spec.range;
-  range.sigma *= narrowing;
+  range.sigma *= trim.narrowing;
   const SharedKernel shared(range, step, whole || step == 1);
   const int radius = std::max(static_cast<int>(std::ceil(spec.RangeReach() / step)), 1);
+  const double tipping = spec.range.Reach(1 / spec.spatial.Mass());
+  // Between two levels, a mix of two values moves too far: at 2 sigmas apart, as if their weight
+  // were larger by a quarter of the step squared, in sigmas. Nearer ones err less, and this share
+  // leaves the least EvenMixError() at any step.
+  constexpr double kDentPerSquaredStep = 1.0 / 6;
+  if (range.shape == RangeShape::kGaussian && !spec.Guided() && step > 1)
+    trim.dent += kDentPerSquaredStep * Square(step / range.sigma);
   for (int j = 0; j <= radius; ++j) {
     const SharedKernel::Tap tap = shared(j * step);
-    weight.push_back(static_cast<float>(tap.weight));
-    pull.push_back(static_cast<float>(tap.pull));
+    const double place = std::min(Square(j * step / tipping), 1.0);
+    const double kept = 1 - trim.dent * 4 * place * (1 - place);
+    weight.push_back(static_cast<float>(tap.weight * kept));
+    pull.push_back(static_cast<float>(tap.pull * kept));
+  }
+  // Only lone pixels feel the last taps. They may lose a quarter of their 8 levels to them.
+  constexpr double kNegligibleMoves = 4;
+  const double least_pull = kNegligibleMoves * spec.NegligibleMove() / spec.spatial.Mass();
+  while (!spec.Guided() && Radius() > 1 && Radius() * step > tipping && pull.back() <= least_pull) {
+    weight.pop_back();
+    pull.pop_back();
   }
   const float largest = *std::max_element(weight.begin(), weight.end());
-  for (int j = 0; j <= radius; ++j) {
+  for (int j = 0; j <= Radius(); ++j) {
     weight[j] /= largest;
     pull[j] /= largest;
   }

@@ -34,13 +34,20 @@ class SharedKernel {
   double added_variance_;  // in counts squared
 };
 
+// Changes to the range kernel that offset errors made elsewhere.
+struct KernelTrim {
+  double narrowing = 1;  // multiplies the sigma
+  // The largest share that is taken off a weight. None is taken at 0, nor from the tipping
+  // distance.
+  double dent = 0;
+};
+
 // A pixel at level k moves by sum(pull[j] * (bin[k + j] - bin[k - j])) counts, over
 // sum(weight[|j|] * bin[k + j]). Between two levels, their moves are interpolated.
 struct LevelKernel {
   LevelKernel() = default;
-  // The range sigma is multiplied by `narrowing`.
   LevelKernel(const ChannelSpec& spec, double counts_per_step, bool whole_counts,
-              double narrowing = 1);
+              KernelTrim trim = {});
 
   int Radius() const { return static_cast<int>(weight.size()) - 1; }
   double LargestMove() const;

@@ -17,7 +17,8 @@ Size LevelLayout::Covered(Size block) const {
 Size LevelLayout::Nodes(Size block) const {
   const Size covered = Covered(block);
   const int ends = plane_wide ? 1 : 0;
-  return {covered.width / across.side + ends, covered.height / down.side + 2 * ends - 1};
+  return {RoundUp(covered.width + ends * across.side, lanes) / across.side,
+          covered.height / down.side + 2 * ends - 1};
 }
 
 // The figures count the instructions of each stage's loops: once for each pass, and for each level.

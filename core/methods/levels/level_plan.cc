@@ -10,16 +10,16 @@
 namespace bilateral {
 namespace {
 
-// What `quality` promises, shared out between the levels and the cells. In 8-bit levels.
+// What `quality` promises, shared out between the levels and the cells. In 8-bit levels. The shares
+// here and in Convexity are fitted: `benchmark.py --only margins` shows what they leave on stripes.
 struct Budget {
   explicit Budget(const ChannelSpec& spec) {
     constexpr double kRoundingPower = 1.0 / 12;
     constexpr double kGuidedAllowance = 2;  // dB
-    // On two values the rounding is not the usual twelfth, and stripes have harmonics. At
-    // `high`, rounding is most of the budget.
-    const double caution = spec.ByQuality(0.4, 0.4, 0.8);  // dB
+    // On two values the rounding is not the usual twelfth, and stripes have harmonics.
+    constexpr double kCaution = 0.4;  // dB
     const double decibels =
-        spec.ByQuality(44, 50, 56) + caution - (spec.Guided() ? kGuidedAllowance : 0);
+        spec.ByQuality(44, 50, 56) + kCaution - (spec.Guided() ? kGuidedAllowance : 0);
     total = std::sqrt(Square(255) * std::pow(10, -decibels / 10) - kRoundingPower);
     // A range sigma of under two levels belongs to a sensor that uses a sliver of its range. It
     // gets the same share of that sigma as this one of 8 bits does, down to the same number of
@@ -30,7 +30,8 @@ struct Budget {
     if (sigma < kSliver && !spec.Guided())
       total *= std::max(sigma / kUsualSigma, 1 / spec.CountsPerLevel());
     // Only at `normal` do lone pixels keep the step short of where a level's bias peaks on stripes.
-    levels_share = spec.ByQuality(0.45, 0.6, 0.5);
+    // At `high`, that bias must seldom tip the rounding.
+    levels_share = spec.ByQuality(0.45, 0.6, 0.35);
     // `normal` promises 8 at worst, and rounding takes 0.5. The others go by their 6 dB.
     constexpr double kWorstPixel = 7.3;
     const bool promised = spec.range.shape == RangeShape::kGaussian && !spec.Guided();
@@ -119,24 +120,40 @@ struct Side {
   TentAxis axis;
   int radius;
   double error;  // a root mean square, in 8-bit levels
+  double dent = 0;
   Interval own_weight = {1, 1};
   std::vector<double> taps = {};  // of a Gaussian
 };
 
 // The error, on the worst stripes, for each share of a wave that cells let through.
-double ErrorPerLeak(const ChannelSpec& spec, int side) {
+double ErrorPerLeak(const ChannelSpec& spec) {
   // Stripes of two values change each one's share of a window by a wave of this root mean square.
   const double stripes = std::sqrt(2) / kPi;
   if (spec.Guided()) return stripes * GuidedContrastForCells(spec);
-  // Beyond the smallest cells lies only the whole window, at up to five times their cost. They
-  // answer for stripes of this contrast.
-  constexpr double kContrastForSmallest = 70;
-  const double most = side == 2 && spec.quality != Quality::kHigh ? kContrastForSmallest : 255;
   // Under a long tail, edges of any height move pixels, and photos come nearer to the worst case.
   constexpr double kMovePerSpread = 0.6;
   const double move = std::max(MovePerShare(spec), kMovePerSpread * spec.range.Spread());
-  return stripes * std::min(move / spec.CountsPerLevel(), most);
+  return stripes * std::min(move / spec.CountsPerLevel(), 255.0);
 }
+
+// A move is convex in the shares of two values, so between nodes it comes out too large. On the
+// worst stripes, a share varies between nodes by (side / sigma)^2 / (3 e pi^2), as a variance. For
+// sides of one sigma, that moves pixels as far as weights do that are 5% larger.
+struct Convexity {
+  Convexity(const ChannelSpec& spec, const Budget& budget, double side_in_sigmas) {
+    if (spec.Guided()) return;
+    constexpr double kAtOneSigma = 0.05;
+    // The finest stripes have no such error to offset. To them the dent is one, of this size.
+    const double share_of_budget = spec.ByQuality(0.4, 0.4, 0.25);
+    const double per_dent = MovePerShare(spec) / spec.CountsPerLevel() / 4;
+    const double excess = kAtOneSigma * Square(side_in_sigmas);
+    dent = std::min(excess, share_of_budget * budget.total / per_dent);
+    error = per_dent * (excess - dent);
+  }
+
+  double dent = 0;   // the KernelTrim that offsets it, as far as it may
+  double error = 0;  // what is left, in 8-bit levels
+};
 
 // Appends `axis` if it serves a kernel of `sigma` along it.
 void TrySide(const ChannelSpec& spec, const Budget& budget, TentAxis axis, double sigma,
@@ -157,17 +174,18 @@ void TrySide(const ChannelSpec& spec, const Budget& budget, TentAxis axis, doubl
     return;
   }
   const bool table = kernel.shape == SpatialShape::kCustom;
-  const double per_leak = ErrorPerLeak(spec, axis.side);
+  const double per_leak = ErrorPerLeak(spec);
   const GaussianOnAxis gaussian(axis, table ? sigma * SmoothnessOfTable(kernel) : sigma,
                                 budget.BesideLevels() / per_leak);
-  double error = per_leak * gaussian.CellLeak();
+  const Convexity convexity(spec, budget, axis.side / sigma);
+  double error = std::hypot(per_leak * gaussian.CellLeak(), convexity.error);
   if (error > budget.total) return;
   // A guide's sums exist only for runs of two pixels or more.
   if (!spec.Guided() || axis.run > 2) error = std::max(error, per_leak * gaussian.RunLeak());
   if (error > budget.total) return;
   const int radius = table ? (static_cast<int>(3 * sigma) + axis.side / 2) / axis.side
                            : static_cast<int>(gaussian.Taps().size()) - 1;
-  sides.push_back({axis, radius, error, gaussian.OwnWeight(), gaussian.Taps()});
+  sides.push_back({axis, radius, error, convexity.dent, gaussian.OwnWeight(), gaussian.Taps()});
 }
 
 // The splat takes exact tents up to this side, and runs from there on.
@@ -236,7 +254,7 @@ double Narrowing(const ChannelSpec& spec, const Budget& budget, const LevelScale
   constexpr double kTrial = 0.01;
   const auto middle = [&](double narrowing) {
     const Interval error =
-        LevelKernel(spec, scale.step, scale.whole, narrowing).LonePixelError(spec, own_weight);
+        LevelKernel(spec, scale.step, scale.whole, {narrowing}).LonePixelError(spec, own_weight);
     return (error.low + error.high) / 2;
   };
   const double bias = middle(1);
@@ -291,8 +309,12 @@ std::optional<LevelPlan> PlanLevels(const ChannelSpec& spec, int lanes) {
   if (best_sides.first == nullptr) return std::nullopt;
 
   const double narrowing = Narrowing(spec, budget, best.scale, best_own_weight);
+  // Stripes err most at a contrast of 1.7 sigmas, where narrowing does what this much dent does.
+  constexpr double kDentPerNarrowing = 3.2;
+  const double dent = std::max(best_sides.first->dent, best_sides.second->dent) -
+                      kDentPerNarrowing * (1 - narrowing);
   LevelPlan plan = {
-      best, LevelKernel(spec, best.scale.step, best.scale.whole, narrowing),
+      best, LevelKernel(spec, best.scale.step, best.scale.whole, {narrowing, dent}),
       spec.spatial.shape == SpatialShape::kGaussian
           ? CellKernel(best_sides.first->taps, best_sides.second->taps)
           : CellKernel(spec.spatial, best.Cell(), best.across.Blur(), best.down.Blur())};

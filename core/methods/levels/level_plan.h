@@ -41,7 +41,8 @@ struct LevelLayout {
   // The pixels before a block that its nodes gather, and all those that they do.
   Size Lead() const;
   Size Covered(Size block) const;
-  // The nodes in a block's planes. Once smoothed, the first is the one at the block's corner.
+  // The nodes in a block's planes, whose rows span whole vectors of pixels. Once smoothed, the
+  // first is the one at the block's corner.
   Size Nodes(Size block) const;
 
   // Vector instructions, for a block that holds `levels`.

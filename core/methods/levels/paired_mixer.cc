@@ -11,6 +11,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/cells/word_convolution-inl.h"
 #include "core/methods/levels/node_sums-inl.h"
 #include "core/simd/dispatch.h"
 
@@ -18,8 +19,6 @@ HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 #if BILATERAL_HAS_WORD_KERNELS
 namespace {
-
-HWY_INLINE I16 LoadBins(const float* nodes) { return hn::BitCast(kI16, hn::LoadU(kF32, nodes)); }
 
 // From one pair of levels to the four sums of another: the even level's weight and pull, then the
 // odd one's. Each has a factor for the even bin and one for the odd.
@@ -35,7 +34,7 @@ class RangeTaps {
   HWY_INLINE void AddTo(const float* nodes, I32* sums) const {
 #if BILATERAL_NEON
     const int16x8_t taps = vld1q_s16(words_);
-    const int32x4_t pairs = hn::BitCast(kI32, LoadBins(nodes)).raw;
+    const int32x4_t pairs = hn::BitCast(kI32, LoadNodes(nodes)).raw;
     const int16x4_t even = vmovn_s32(pairs);
     const int16x4_t odd = vshrn_n_s32(pairs, 16);
     sums[0] = I32(vmlal_laneq_s16(vmlal_laneq_s16(sums[0].raw, even, taps, 0), odd, taps, 1));
@@ -43,10 +42,11 @@ class RangeTaps {
     sums[2] = I32(vmlal_laneq_s16(vmlal_laneq_s16(sums[2].raw, even, taps, 4), odd, taps, 5));
     sums[3] = I32(vmlal_laneq_s16(vmlal_laneq_s16(sums[3].raw, even, taps, 6), odd, taps, 7));
 #else
-    const I16 bins = LoadBins(nodes);
+    const I16 bins = LoadNodes(nodes);
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) {
-      sums[i] = hn::Add(sums[i], DotWordPairs(bins, hn::Load(kI16, words_ + i * kWordLanes)));
+      sums[i] =
+          Settled(hn::Add(sums[i], DotWordPairs(bins, hn::Load(kI16, words_ + i * kWordLanes))));
     }
 #endif
   }
@@ -62,50 +62,12 @@ class RangeTaps {
   HWY_ALIGN int16_t words_[8 * kCopies] = {};
 };
 
-// Takes the plane as one long row. kRadius is -1 for any. With an `addend`, the sum is kept from
-// falling below `least`.
-template <int kRadius, bool kAdds>
-void Convolve(const float* in, ptrdiff_t step, const std::vector<int16_t>& taps,
-              const float* addend, int least, float* out, ptrdiff_t count) {
-  const int radius = kRadius >= 0 ? kRadius : static_cast<int>(taps.size()) - 1;
-  const int16_t* words = taps.data();
-  const float* centre = in + radius * step;
-  I16 held[kRadius + 2];
-  for (int k = 0; k <= kRadius; ++k) held[k] = SignedWords(words[k]);
-  const auto tap = [&](int k) HWY_ATTR { return kRadius >= 0 ? held[k] : SignedWords(words[k]); };
-#pragma GCC unroll 2
-  for (ptrdiff_t i = 0; i < count; i += kFloatLanes) {
-    I16 sum = hn::MulFixedPoint15(LoadBins(centre + i), tap(0));
-#pragma GCC unroll 4
-    for (int k = 1; k <= radius; ++k) {
-      const I16 both = hn::Add(LoadBins(centre + i - k * step), LoadBins(centre + i + k * step));
-      sum = hn::Add(sum, hn::MulFixedPoint15(both, tap(k)));
-    }
-    if constexpr (kAdds) sum = hn::Max(hn::Add(sum, LoadBins(addend + i)), SignedWords(least));
-    hn::Store(hn::BitCast(kF32, sum), kF32, out + i);
-  }
-}
-
 template <bool kAdds>
 auto ConvolverFor(const std::vector<int16_t>& taps) {
-  if (taps.size() == 2) return Convolve<1, kAdds>;
-  if (taps.size() == 3) return Convolve<2, kAdds>;
-  if (taps.size() == 4) return Convolve<3, kAdds>;
-  return taps.size() == 5 ? Convolve<4, kAdds> : Convolve<-1, kAdds>;
-}
-
-// Of the taps on both sides of the centre.
-double Magnitude(const std::vector<float>& taps) {
-  double sum = 0;
-  for (size_t i = 0; i < taps.size(); ++i) sum += (i > 0 ? 2 : 1) * std::abs(taps[i]);
-  return sum;
-}
-
-std::vector<int16_t> FixedTaps(const std::vector<float>& taps, double scale) {
-  std::vector<int16_t> words(taps.size());
-  for (size_t i = 0; i < taps.size(); ++i)
-    words[i] = static_cast<int16_t>(taps[i] * scale * INT16_MAX);
-  return words;
+  if (taps.size() == 2) return Convolve<float, 1, kAdds>;
+  if (taps.size() == 3) return Convolve<float, 2, kAdds>;
+  if (taps.size() == 4) return Convolve<float, 3, kAdds>;
+  return taps.size() == 5 ? Convolve<float, 4, kAdds> : Convolve<float, -1, kAdds>;
 }
 
 class PairedMixer : public Mixer {
@@ -170,6 +132,8 @@ class PairedMixer : public Mixer {
     const F32 per_pull = hn::Set(kF32, per_pull_);
     const ptrdiff_t reach = reach_;
     const RangeTaps* centre = range_.data() + reach;
+    const ptrdiff_t first_pair = bins.first_level / 2;
+    const ptrdiff_t first_moved_pair = moves.first_level / 2;
     for (ptrdiff_t node = 0; node < ptrdiff_t{vectors} * kFloatLanes;
          node += kFloatLanes, ++levels) {
       const Span held = {levels->held.low >> 1, levels->held.high >> 1};
@@ -180,8 +144,8 @@ class PairedMixer : public Mixer {
       // All three are relative to the pair whose moves are being found.
       ptrdiff_t below = held.low - pairs.low;
       ptrdiff_t above = held.high - pairs.low;
-      const float* own = bins[2 * pairs.low] + node;
-      int16_t* move = moves[2 * pairs.low] + node;
+      const float* own = bins.first + (pairs.low - first_pair) * bins.stride + node;
+      int16_t* move = moves.first + (pairs.low - first_moved_pair) * 2 * moves.stride + node;
       for (int left = pairs.Count(); left > 0;
            --left, --below, --above, own += bins.stride, move += 2 * moves.stride) {
         const ptrdiff_t first = std::max(below, -reach);
@@ -193,12 +157,11 @@ class PairedMixer : public Mixer {
           taps->AddTo(source, sums);
           source += bins.stride;
         } while (taps++ != last);
-#pragma GCC unroll 2
-        for (int i = 0; i < 2; ++i) {
+        const auto quotient = [&](int i) HWY_ATTR {
           const F32 divisor = hn::Mul(hn::ConvertTo(kF32, sums[2 * i]), per_pull);
-          StoreRounded(hn::Div(hn::ConvertTo(kF32, sums[2 * i + 1]), divisor),
-                       move + i * moves.stride);
-        }
+          return RoundInRange(hn::Div(hn::ConvertTo(kF32, sums[2 * i + 1]), divisor));
+        };
+        StoreNarrowed(quotient(0), quotient(1), move, move + moves.stride);
       }
     }
   }

@@ -140,7 +140,7 @@ class RunSplat : public Splat {
         I32 next_value_ramp = hn::Zero(kI32);
 #pragma GCC unroll 8
         for (int y = 0; y < kRun; ++y) {
-          excess[y] = hn::SaturatedSub(excess[y], steps);
+          excess[y] = Settled(hn::SaturatedSub(excess[y], steps));
           next_ramp = hn::Add(next_ramp, excess[y]);
           if constexpr (kGuided) {
             next_value_ramp =

@@ -225,6 +225,7 @@ class BandSlicer : public Slicer {
         }
       }
       bands += (height / kRows - 1) * columns;
+      column += in.column_pitch - columns;
     }
   }
 

@@ -49,7 +49,8 @@ struct PositionKernels {
   Span (*scan)(const Tile& positions, int rows, int per_level, Span* columns) = nullptr;
   // For such columns of samples: a span of their one value, or kUneven.
   void (*scan_flat)(const Tile& samples, int rows, Span* columns) = nullptr;
-  // out[i] is the union of `count` spans that lie `step` apart, from spans[i] on.
+  // out[i] is the union of `count` spans that lie `step` apart, from spans[i] on. `out` may be
+  // `spans`.
   void (*unite)(const Span* spans, int count, int step, int outputs, Span* out) = nullptr;
 };
 PositionKernels PositionKernelsFor(SimdTarget target);
@@ -100,6 +101,7 @@ class Slicer {
     Tile samples;         // a pixel without a position is copied from here
     const Span* bands;    // from a scan of LevelLayout::BandRows()
     const Span* columns;  // their unions over each row of cells
+    int column_pitch;     // from one such row to the next
     MovePlanes moves;
     int16_t* temp;  // three vectors for each level
   };

@@ -76,7 +76,7 @@ class ByteColumn {
 
   HWY_INLINE void Rise() {
 #pragma GCC unroll 8
-    for (U8& excess : excess_) excess = hn::SaturatedSub(excess, step_);
+    for (U8& excess : excess_) excess = Settled(hn::SaturatedSub(excess, step_));
   }
   HWY_INLINE U16 Ramp([[maybe_unused]] const Operands& operands) const {
     U16 sum = hn::Zero(kU16);
@@ -187,9 +187,9 @@ class TentSplat : public Splat {
           U16 next_ramp = hn::Zero(kU16);
           if (++k < levels.high + past_top || kRows <= 4) {
             column.Rise();
-            next_ramp = column.Ramp(operands_);
+            next_ramp = Settled(column.Ramp(operands_));
           }
-          const U16 next_slope = hn::Sub(ramp, next_ramp);
+          const U16 next_slope = Settled(hn::Sub(ramp, next_ramp));
           const I16 tent = hn::BitCast(kI16, hn::Sub(slope, next_slope));
           ramp = next_ramp;
           slope = next_slope;

@@ -55,15 +55,6 @@ START_TEST(test_quality_holds_on_stripes_checks_and_dots) {
 }
 END_TEST
 
-ChannelSpec SpecOf(SimdTarget target, int depth, double spatial, double range) {
-  ChannelSpec spec;
-  spec.depth = depth;
-  spec.spatial.sigma_x = spec.spatial.sigma_y = spatial;
-  spec.range.sigma = range * spec.CountsPerLevel();
-  spec.target = target;
-  return spec;
-}
-
 bool HasTables(SimdTarget target) {
   return MakeByteDirectFilter(SpecOf(target, 8, 1, 3)) != nullptr;
 }

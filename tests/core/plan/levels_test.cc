@@ -15,10 +15,7 @@ namespace {
 using SigmaPair = std::pair<double, double>;
 
 bool HasVectors(SimdTarget target) {
-  ChannelSpec spec;
-  spec.target = target;
-  spec.spatial.sigma_x = spec.spatial.sigma_y = spec.range.sigma = 8;
-  return MakeHistogramFilter(spec) != nullptr;
+  return MakeHistogramFilter(SpecOf(target, 8, 8, 8)) != nullptr;
 }
 
 // The tests of the histograms have nothing to check on a target without them.
@@ -51,18 +48,43 @@ START_TEST(test_stripes_keep_the_quality) {
   for (const auto& [spatial, range] : {SigmaPair{3, 20}, {4, 12}, {4, 100}, {8, 30}, {16, 45}}) {
     for (const double period : {0.6, 0.8, 1.25, 1.5, 2.0, 2.5}) {
       for (const bool columns : {false, true}) {
-        const int length = static_cast<int>(24 * spatial);
-        Picture input(columns ? length : 1, columns ? 1 : length);
-        const int contrast = std::min(static_cast<int>(1.5 * range), 70);
-        for (int i = 0; i < length; ++i) {
-          input.samples[i] = 90 + static_cast<int>(2 * i / (period * spatial)) % 2 * contrast;
-        }
+        Picture input = Stripes(static_cast<int>(24 * spatial), period * spatial / 2, 90,
+                                static_cast<int>(1.5 * range));
+        if (columns) std::swap(input.width, input.height);
         Settings settings = SettingsOf(Method::kLevels, spatial, range);
         ExpectAccurate(Target(_i), input, settings, 50, 8);
         settings.quality = Quality::kFast;
         ExpectAccurate(Target(_i), input, settings, 44);
       }
     }
+  }
+}
+END_TEST
+
+// Interpolating between nodes and between levels both move such stripes too far: by 0.3 levels, if
+// the range kernel does not offset it.
+START_TEST(test_wide_stripes_have_little_bias) {
+  NEEDS_VECTORS();
+  for (const auto& [spatial, range] : {SigmaPair{3, 10}, {4, 20}, {8, 20}}) {
+    const Settings settings = SettingsOf(Method::kLevels, spatial, range);
+    Settings exact = SettingsOf(Method::kDirect, spatial, range);
+    exact.quality = Quality::kHigh;
+    double too_far = 0;
+    double count = 0;
+    for (int low = 60; low < 84; ++low) {
+      const double width = (low % 2 == 0 ? 1.2 : 2.3) * spatial;
+      const Picture input = Stripes(200, width, low, static_cast<int>(1.9 * range));
+      Picture deep = input;
+      deep.depth = 16;
+      for (uint16_t& sample : deep.samples) sample *= 257;
+      const Picture output = Run(Target(_i), input, settings).picture;
+      const Picture expected = Run(Target(_i), deep, exact).picture;
+      for (size_t i = 0; i < input.samples.size(); ++i, ++count) {
+        too_far +=
+            (output.samples[i] - expected.samples[i] / 257.0) * (input.samples[i] == low ? 1 : -1);
+      }
+    }
+    ck_assert_double_eq_tol(too_far / count, 0, 0.15);
   }
 }
 END_TEST
@@ -190,10 +212,11 @@ END_TEST
 
 void AddTests(TCase* tests) {
   for (const TTest* test :
-       {test_stripes_keep_the_quality, test_a_shallow_ramp_gains_no_steps,
-        test_flat_deep_pictures_stay_exact, test_every_kernel_depth_and_hole_runs_on_histograms,
-        test_wide_windows_mirror_the_borders, test_boxes_of_every_radius,
-        test_depth_maps_keep_their_precision, test_deep_noise_takes_a_filter_of_bounded_work}) {
+       {test_stripes_keep_the_quality, test_wide_stripes_have_little_bias,
+        test_a_shallow_ramp_gains_no_steps, test_flat_deep_pictures_stay_exact,
+        test_every_kernel_depth_and_hole_runs_on_histograms, test_wide_windows_mirror_the_borders,
+        test_boxes_of_every_radius, test_depth_maps_keep_their_precision,
+        test_deep_noise_takes_a_filter_of_bounded_work}) {
     AddForEachTarget(tests, test);
   }
 }

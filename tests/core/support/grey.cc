@@ -27,6 +27,15 @@ Picture AsFrames(const Picture& input, Process process) {
 
 }  // namespace
 
+ChannelSpec SpecOf(SimdTarget target, int depth, double spatial, double range) {
+  ChannelSpec spec;
+  spec.depth = depth;
+  spec.spatial.sigma_x = spec.spatial.sigma_y = spatial;
+  spec.range.sigma = range * spec.CountsPerLevel();
+  spec.target = target;
+  return spec;
+}
+
 Settings SettingsOf(Method method, double sigma_spatial, double sigma_range) {
   Settings settings;
   settings.method = method;

@@ -6,6 +6,7 @@
 
 #include "core/blocks/block_filter.h"
 #include "core/filter.h"
+#include "core/kernels.h"
 #include "tests/support/reference.h"
 
 namespace bilateral::test {
@@ -15,6 +16,9 @@ constexpr Method kConstantTimeMethods[] = {Method::kLevels, Method::kFourier, Me
 constexpr Method kAllMethods[] = {Method::kAuto,     Method::kDirect,    Method::kLevels,
                                   Method::kFourier,  Method::kChebyshev, Method::kMultibox,
                                   Method::kMovingSum};
+
+// With Gaussian kernels. `range` is in 8-bit levels.
+ChannelSpec SpecOf(SimdTarget target, int depth, double spatial, double range);
 
 // On one thread.
 Settings SettingsOf(Method method, double sigma_spatial, double sigma_range);

@@ -48,6 +48,13 @@ Picture Checkerboard(int side, int square, int depth, int low, int high) {
   return picture;
 }
 
+Picture Stripes(int length, double width, int low, int contrast) {
+  Picture picture(length, 1);
+  for (int x = 0; x < length; ++x)
+    picture.samples[x] = low + static_cast<int>(x / width) % 2 * contrast;
+  return picture;
+}
+
 Picture WhiteNoise(int width, int height, int depth, int low, int high, unsigned seed) {
   std::mt19937 random(seed);
   Picture picture(width, height, depth);

@@ -14,6 +14,9 @@ Picture HardEdges(int width, int height, int depth = 8);
 
 Picture Checkerboard(int side, int square, int depth, int low, int high);
 
+// One row of 8-bit stripes, each `width` pixels wide.
+Picture Stripes(int length, double width, int low, int contrast);
+
 // Evenly spread from `low` to `high`.
 Picture WhiteNoise(int width, int height, int depth, int low, int high, unsigned seed = 0);
 

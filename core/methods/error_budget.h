@@ -1,11 +1,11 @@
-// How the window filter spends the error that `quality` allows.
+// How a filter that visits every pixel of its window spends the error that `quality` allows.
 //
 // 44, 50 and 56 dB are 1.61, 0.81 and 0.40 levels, as a root mean square. Rounding the output takes
 // 0.29. The rest is split between the taps left out and the range weights' table, each judged on
 // its own worst picture. Those differ: taps err on wide stripes, the table at a few contrasts. So
 // the three shares are added as squares. tests/core/methods/direct_test.cc checks the sum.
-#ifndef BILATERAL_CORE_METHODS_DIRECT_ERROR_BUDGET_H_
-#define BILATERAL_CORE_METHODS_DIRECT_ERROR_BUDGET_H_
+#ifndef BILATERAL_CORE_METHODS_ERROR_BUDGET_H_
+#define BILATERAL_CORE_METHODS_ERROR_BUDGET_H_
 
 #include <algorithm>
 #include <cmath>
@@ -35,6 +35,13 @@ struct ErrorBudget {
     one_pixel = level * spec.ByQuality(10.0, 4.0, 2.0);
   }
 
+  // For the move of a pixel that `neighbours` of another value outweigh, if range weights are
+  // wrong. On a lattice of dots with n neighbours each, one pixel in n + 1 errs. With n = 1, all
+  // do.
+  double ForWeights(double neighbours) const {
+    return std::min(one_pixel, table * std::sqrt(neighbours));
+  }
+
   double taps;
   double dots;  // for the taps too
   double table;
@@ -60,4 +67,4 @@ void TraceRangeKernel(const ChannelSpec& spec, const Visit& visit) {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_METHODS_DIRECT_ERROR_BUDGET_H_
+#endif  // BILATERAL_CORE_METHODS_ERROR_BUDGET_H_
