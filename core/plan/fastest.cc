@@ -1,8 +1,10 @@
 #include "core/plan/fastest.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/direct/direct.h"
 #include "core/methods/guided/guided.h"
 #include "core/methods/levels/levels.h"
@@ -46,29 +48,29 @@ FilterPtr Direct(const ChannelSpec& spec) {
   return filter ? std::move(filter) : MakeFloatDirectFilter(spec);
 }
 
-// The window, if there is no `other` or if that does more work.
-FilterPtr DirectOr(FilterPtr other, const ChannelSpec& spec) {
-  if (!other) return Direct(spec);
-  const double to_beat = kLevelsHandicap * TypicalWork(*other, spec);
-  if (kLeastWorkPerTap * static_cast<double>(Taps(spec)) > to_beat) return other;
-  FilterPtr direct = Direct(spec);
-  return std::move(TypicalWork(*direct, spec) <= to_beat ? direct : other);
+// Either may be null. The first wins a tie.
+FilterPtr Cheaper(FilterPtr first, FilterPtr second, const ChannelSpec& spec) {
+  if (!first || !second) return std::move(first ? first : second);
+  return std::move(TypicalWork(*first, spec) <= TypicalWork(*second, spec) ? first : second);
+}
+
+// A filter that visits the whole window, if there is no `other` or if that does more work.
+FilterPtr WindowOr(FilterPtr other, const ChannelSpec& spec) {
+  const double to_beat = other ? kLevelsHandicap * TypicalWork(*other, spec) : HUGE_VAL;
+  const bool can_win = kLeastWorkPerTap * static_cast<double>(Taps(spec)) <= to_beat;
+  FilterPtr window = Cheaper(can_win ? Direct(spec) : nullptr, MakeNearBlurFilter(spec), spec);
+  return std::move(window && TypicalWork(*window, spec) <= to_beat ? window : other);
 }
 
 FilterPtr Levels(const ChannelSpec& spec) {
-  FilterPtr on_cells = MakeHistogramFilter(spec);
-  FilterPtr sliding = MakeSlidingBoxFilter(spec);
-  if (on_cells && sliding) {
-    return std::move(TypicalWork(*sliding, spec) <= TypicalWork(*on_cells, spec) ? sliding
-                                                                                 : on_cells);
-  }
-  if (on_cells || sliding) return std::move(on_cells ? on_cells : sliding);
+  FilterPtr filter = Cheaper(MakeSlidingBoxFilter(spec), MakeHistogramFilter(spec), spec);
+  if (filter) return filter;
   return spec.Guided() ? MakeSortedFilter(spec) : MakePaperLevelsFilter(spec);
 }
 
 FilterPtr Bounded(FilterPtr filter, const ChannelSpec& spec) {
   if (AllComponents(*filter, spec) <= kMostUnguardedComponents) return filter;
-  return WithBoundedWork(spec, std::move(filter), DirectOr(MakeSortedFilter(spec), spec));
+  return WithBoundedWork(spec, std::move(filter), WindowOr(MakeSortedFilter(spec), spec));
 }
 
 }  // namespace
@@ -88,7 +90,7 @@ std::unique_ptr<BlockFilter> FastestFilter(const ChannelSpec& spec, Method metho
     const bool box = spec.spatial.shape == SpatialShape::kBox;
     return Bounded(box ? MakePaperLevelsFilter(spec) : Levels(spec), spec);
   }
-  return Bounded(DirectOr(Levels(spec), spec), spec);
+  return Bounded(WindowOr(Levels(spec), spec), spec);
 }
 
 }  // namespace bilateral

@@ -29,6 +29,17 @@ GaussPolynomial FitGaussPolynomial(const ChannelSpec& spec, int degree);
 std::unique_ptr<BlockFilter> MakeChebyshevFilter(const ChannelSpec& spec,
                                                  const GaussPolynomial& polynomial);
 
+// The counts from the middle of the range to its lower end.
+inline double HalfRange(const ChannelSpec& spec) { return 1 << (spec.depth - 1); }
+
+// The shortest series that keeps spec.quality with one window for all values, p and q being in
+// units of HalfRange(). Empty if the range sigma is too narrow for that.
+std::vector<double> FitWholeRange(const ChannelSpec& spec);
+
+// Without cells, so it keeps spec.quality on any pattern, at a cost that grows with the radius.
+// Null unless the range kernel is a wide Gaussian, and the spatial one small and separable.
+std::unique_ptr<BlockFilter> MakeNearBlurFilter(const ChannelSpec& spec);
+
 }  // namespace bilateral
 
 #endif  // BILATERAL_CORE_METHODS_CHEBYSHEV_CHEBYSHEV_H_
