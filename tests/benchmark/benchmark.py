@@ -137,9 +137,9 @@ class Benchmark:
         constant_time.worst(table, row)
 
     def choice(self) -> None:
-        sigmas = (2, 2.5, 3)
+        sigmas = (1.5, 2, 2.5, 3)
         table("Where auto changes method: ms for direct, levels and auto", "Range sigma", *sigmas)
-        for range_sigma in (10, 40):
+        for range_sigma in (10, 40, 80, 200):
             runs = [element.quickest(self.frames, [one_thread(spatial, range_sigma, f"method={m}")
                                                    for m in ("direct", "levels", "auto")])
                     for spatial in sigmas]

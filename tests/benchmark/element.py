@@ -21,12 +21,17 @@ from gi.repository import Gst  # noqa: E402
 Gst.init(None)
 
 ROUNDS = 3
+MOST_KEPT_SAMPLES = 1 << 16
 
 
 @dataclass
 class Run:
-    last_frame: bytes
+    frames: list[bytes]  # of small pictures, all; of others, only the last
     stats: list[Any]  # one Gst.Structure for each frame
+
+    @property
+    def last_frame(self) -> bytes:
+        return self.frames[-1]
 
     def milliseconds(self, field: str = "measured-time") -> list[float]:
         """Leaves out the first frames, which allocate and calibrate."""
@@ -62,15 +67,17 @@ def run(frames: list[Samples], properties: str, video_format: str = "GRAY8",
         f" ! bilateral name=filter {properties} ! appsink name=sink sync=false")
     pipeline.set_state(Gst.State.PLAYING)
     stats = []
+    samples = []
     for buffer in (buffers or _buffers(frames, video_format)) * repeats:
         pipeline.get_by_name("source").emit("push-buffer", buffer)
         sample = pipeline.get_by_name("sink").emit("try-pull-sample", 60 * Gst.SECOND)
         if sample is None:
             raise SystemExit(f"No frame came out with {properties}")
         stats.append(pipeline.get_by_name("filter").props.stats)
-    last_frame = _contents(sample)
+        samples = [*samples, sample] if frames[0].size <= MOST_KEPT_SAMPLES else [sample]
+    filtered = [_contents(sample) for sample in samples]
     pipeline.set_state(Gst.State.NULL)
-    return Run(last_frame, stats)
+    return Run(filtered, stats)
 
 
 def quickest(frames: list[Samples], settings: list[str], video_format: str = "GRAY8") -> list[Run]:

@@ -8,18 +8,25 @@ import element
 from definition import Definition
 
 SIDE = 192
-SIGMAS = [(spatial, range_sigma) for spatial in (2.5, 3, 4, 6, 8, 12)
+SIGMAS = [(spatial, range_sigma) for spatial in (2, 2.5, 3, 4, 6, 8, 12)
           for range_sigma in (5, 12, 20, 40, 100)]
-# One method for each way to choose: core/methods/levels/level_plan.cc and core/cells/cell_grid.cc.
-METHODS = ("levels", "chebyshev")
+PROMISES = {"fast": 44, "normal": 50, "high": 56}
+# For core/methods/error_budget.h and levels/level_plan.cc, and for core/cells/cell_grid.cc.
+METHODS = ("auto", "chebyshev")
 
 
 def _stripes(spatial, range_sigma):
-    """Periods near a cell's side, at the contrast that a change of shares moves the most."""
-    y, x = np.indices((SIDE, SIDE))
-    contrast = min(1.5 * range_sigma, 70)
-    return [90 + along * 2 // (period * spatial) % 2 * contrast
-            for along in (x, y) for period in (0.9, 1.3, 2)]
+    """Rows and columns of many widths, at the contrasts that a change of shares moves the most."""
+    random = np.random.default_rng(0)
+    along = np.arange(SIDE)
+    pictures = []
+    for width in np.unique(np.maximum(np.round(np.arange(0.2, 3.6, 0.2) * spatial * 2) / 2, 1)):
+        for sigmas in (1.1, 1.5, 1.9, 2.4):
+            contrast = min(int(sigmas * range_sigma * random.uniform(0.9, 1.1)), 255)
+            line = (along + random.integers(16)) // width % 2 * contrast
+            line += random.integers(256 - contrast)
+            pictures += [np.tile(line, (4, 1)), np.tile(line, (4, 1)).T]
+    return pictures
 
 
 def _lone_pixels(spatial, range_sigma):
@@ -36,30 +43,38 @@ def _lone_pixels(spatial, range_sigma):
     return pictures
 
 
+def _scores(cases, settings):
+    """PSNR and worst pixel of each picture. Those of one size go through one pipeline."""
+    scores = []
+    for (spatial, range_sigma), pictures in cases.items():
+        for shape in {luma.shape for luma, _ in pictures}:
+            alike = [(luma, truth) for luma, truth in pictures if luma.shape == shape]
+            run = element.run([luma[..., None] for luma, _ in alike],
+                              f"{settings} sigma-spatial={spatial} sigma-range={range_sigma}")
+            scores += [(truth.psnr(frame), truth.worst(frame))
+                       for (_, truth), frame in zip(alike, run.frames)]
+    return np.array(scores).T
+
+
 def report(photo, table, row):
-    table("Lowest dB / worst pixel", "Method", "Quality", "Photo", "Stripes", "Lone pixels")
-    kinds = (lambda *_: [photo[:SIDE, :SIDE, 0]], _stripes, _lone_pixels)
-    cases = []
-    for kind in kinds:
-        pictures = [(sigmas, np.clip(picture, 0, 255).astype(np.uint8))
-                    for sigmas in SIGMAS for picture in kind(*sigmas)]
-        cases.append([(sigmas, luma, Definition(luma, *sigmas, _telling(luma)))
-                      for sigmas, luma in pictures])
+    table("Lowest dB / share below the promise / worst pixel", "Method", "Quality", "Photo",
+          "Stripes", "Lone pixels")
+    kinds = [{sigmas: [_with_truth(picture, sigmas) for picture in kind(*sigmas)]
+              for sigmas in SIGMAS}
+             for kind in (lambda *_: [photo[:SIDE, :SIDE, 0]], _stripes, _lone_pixels)]
     for method in METHODS:
-        for quality in ("fast", "normal", "high"):
-            cells = []
-            for pictures in cases:
-                scores = []
-                for (spatial, range_sigma), luma, truth in pictures:
-                    out = element.run([luma[..., None]], f"method={method} quality={quality} "
-                                      f"sigma-spatial={spatial} sigma-range={range_sigma}")
-                    scores.append((truth.psnr(out.last_frame), truth.worst(out.last_frame)))
-                cells.append(f"{min(s[0] for s in scores):.1f} / {max(s[1] for s in scores):.1f}")
-            row(method, quality, *cells)
+        for quality, promise in PROMISES.items():
+            scores = [_scores(cases, f"method={method} quality={quality}") for cases in kinds]
+            row(method, quality, *(f"{psnr.min():.1f} / {np.mean(psnr < promise):.1%} / "
+                                   f"{worst.max():.1f}" for psnr, worst in scores))
 
 
-def _telling(luma):
-    """Scattered pixels, and the brightest ones, which are the lone ones if there are any."""
-    brightest = np.argsort(luma, axis=None)[-20:]
-    scattered = np.random.default_rng(2).integers(0, luma.size, 1500)
-    return np.unravel_index(np.concatenate([brightest, scattered]), luma.shape)
+def _with_truth(picture, sigmas):
+    """At one line of stripes; otherwise at scattered pixels, and at the brightest, the lone ones."""
+    luma = np.ascontiguousarray(np.clip(picture, 0, 255), np.uint8)
+    if luma.size < SIDE**2:
+        places = np.arange(SIDE) * (1 if luma.shape[1] == SIDE else luma.shape[1])
+    else:
+        places = np.concatenate([np.argsort(luma, axis=None)[-20:],
+                                 np.random.default_rng(2).integers(0, luma.size, 1500)])
+    return luma, Definition(luma, *sigmas, np.unravel_index(places, luma.shape))
