@@ -27,7 +27,8 @@ Lattice EvenLattice(double step, int peak, const CellGrid& grid) {
   constexpr int kUsualBatch = 16;
   constexpr int kVeryManyUnits = 1000;
   const int wanted = lattice.units > kVeryManyUnits ? 2 * kUsualBatch : kUsualBatch;
-  lattice.batch = std::min({wanted, 2 * static_cast<int>(grid.cell.Area()), lattice.units});
+  const int fitting = 2 * std::max(static_cast<int>(grid.cell.Area()), 2);
+  lattice.batch = std::min({wanted, fitting, lattice.units});
   return lattice;
 }
 

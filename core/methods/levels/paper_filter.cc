@@ -26,15 +26,17 @@ class LevelExpansion : public NoMixing {
     lattice.serve = lattice.step;
     lattice.gather = std::floor(spec.RangeReach()) + lattice.step;
     lattice.cost = 2.5 + RangeWeight::kCost / 2;
+    gather_ = static_cast<float>(lattice.gather);
+    per_gather_ = static_cast<float>(1 / lattice.gather);
   }
 
   template <typename R>
   HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
-    const F32 gather = Floats(lattice.gather);
-    const F32 per_gather = Floats(1 / lattice.gather);
-    const F32 step = Floats(lattice.step);
+    const F32 gather = hn::Set(kF32, gather_);
+    const F32 per_gather = hn::Set(kF32, per_gather_);
+    const F32 step = hn::Set(kF32, step_);
     const Span near = Near(units, value, valid, lattice.gather);
-    R distance = value - Floats((units.low + near.low) * lattice.step);
+    R distance = value - hn::Set(kF32, static_cast<float>(units.low + near.low) * step_);
     for (int i = near.low; i <= near.high; ++i, distance = distance - step) {
       const R weight = IfNearer(distance, gather, distance.Map(weight_) * valid);
       sums.Add(2 * i, weight);
@@ -45,12 +47,12 @@ class LevelExpansion : public NoMixing {
   template <typename R>
   HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
                             R& weight) const {
-    const F32 gather = Floats(lattice.gather);
-    const F32 step = Floats(lattice.step);
-    const F32 per_step = Floats(per_step_);
+    const F32 gather = hn::Set(kF32, gather_);
+    const F32 step = hn::Set(kF32, step_);
+    const F32 per_step = hn::Set(kF32, per_step_);
     const auto positive = [](F32 total) HWY_ATTR { return hn::Max(total, Floats(1e-20)); };
     const Span near = Near(units, value, R::All(Floats(1)), lattice.serve);
-    R distance = value - Floats((units.low + near.low) * lattice.step);
+    R distance = value - hn::Set(kF32, static_cast<float>(units.low + near.low) * step_);
     for (int i = near.low; i <= near.high; ++i, distance = distance - step) {
       const R share = IfNearer(distance, step, Tent(distance * per_step));
       if (hn::AllTrue(kF32, hn::Eq(share.Max(), hn::Zero(kF32)))) continue;
@@ -81,7 +83,11 @@ class LevelExpansion : public NoMixing {
   }
 
   RangeWeight weight_;
-  double per_step_ = 1 / lattice.step;
+  // The lattice's, ready for vectors.
+  float step_ = static_cast<float>(lattice.step);
+  float per_step_ = static_cast<float>(1 / lattice.step);
+  float gather_;
+  float per_gather_;
 };
 
 }  // namespace
