@@ -36,18 +36,18 @@ void SplitFinest(const Tile& strip, const Tile* minus, FinestBand& band) {
     F32 edge_magnitude = power;
     for (int y = 0; y < kQuads; ++y) {
       I32 sums[2] = {hn::Zero(kI32), hn::Zero(kI32)};
-      I32 steps[2] = {sums[0], sums[0]};
+      ProductSums steps[2];
 #pragma GCC unroll 4
       for (int i = 0; i < 2 * kSteps; ++i) {
         I16 words = LoadWords(strip.Row(2 * y + i % 2) + 2 * x + i / 2);
         if (minus != nullptr)
           words = hn::SaturatedSub(words, LoadWords(minus->Row(2 * y + i % 2) + 2 * x + i / 2));
-        sums[i % 2] = AddPairs(words, SignedWords(1), sums[i % 2]);
-        steps[i % 2] = AddPairs(words, hn::LoadU(kI16, signs + i / 2), steps[i % 2]);
+        sums[i % 2] = AddPairs(words, sums[i % 2]);
+        steps[i % 2].Add(words, hn::LoadU(kI16, signs + i / 2));
       }
       const F32 down = AsFloats(hn::Sub(sums[0], sums[1]));
-      const F32 across = AsFloats(hn::Add(steps[0], steps[1]));
-      const F32 diagonal = AsFloats(hn::Sub(steps[0], steps[1]));
+      const F32 across = AsFloats(hn::Add(steps[0].Total(), steps[1].Total()));
+      const F32 diagonal = AsFloats(hn::Sub(steps[0].Total(), steps[1].Total()));
       const F32 edges = hn::MulAdd(down, down, hn::Mul(across, across));
       StoreFloats(hn::Mul(AsFloats(hn::Add(sums[0], sums[1])), Floats(0.25)), band.means[y] + x);
       power = hn::Add(power, hn::MulAdd(diagonal, diagonal, edges));

@@ -21,14 +21,21 @@ struct Costs {
   using Sums = hn::Vec<hn::CappedTag<uint16_t, kWidth>>;
 
   static HWY_INLINE Sums AddDistances(Sums a, const uint16_t* b, Sums sums) {
-    const auto difference =
-        hn::SaturatedSub(hn::BitCast(kSigned, a), hn::BitCast(kSigned, hn::LoadU(kUnsigned, b)));
-    return hn::SaturatedAdd(sums, hn::BitCast(kUnsigned, hn::Abs(difference)));
+    const auto first = hn::BitCast(kSigned, a);
+    const auto second = hn::BitCast(kSigned, hn::LoadU(kUnsigned, b));
+#if BILATERAL_NEON
+    const I16 distance(vabdq_s16(first.raw, second.raw));
+#else
+    const auto distance = hn::Abs(hn::SaturatedSub(first, second));
+#endif
+    return hn::SaturatedAdd(sums, hn::BitCast(kUnsigned, distance));
   }
 
   static HWY_INLINE int Total(Sums sums) {
 #if HWY_TARGET == HWY_SCALAR
     return hn::GetLane(sums);
+#elif BILATERAL_NEON
+    return static_cast<int>(vaddlvq_u16(sums.raw));
 #else
     const hn::Repartition<uint32_t, hn::CappedTag<uint16_t, kWidth>> wide;
     const auto pairs = hn::BitCast(wide, sums);

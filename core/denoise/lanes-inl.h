@@ -10,7 +10,7 @@
 #include <hwy/cache_control.h>
 
 #include "core/samples/tile.h"
-#include "core/simd/vectors-inl.h"
+#include "core/simd/native_ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::denoise::HWY_NAMESPACE {
@@ -34,17 +34,38 @@ HWY_INLINE F32 SumOfThree(const float* first) {
 }
 HWY_INLINE F32 Positive(F32 values) { return hn::Max(values, hn::Zero(kF32)); }
 
-// Adds a * b to the lanes that the words line up with.
-HWY_INLINE I32 AddPairs(I16 a, I16 b, I32 sums) {
+// Adds the words to the lanes that they line up with.
+HWY_INLINE I32 AddPairs(I16 words, I32 sums) {
 #if HWY_TARGET == HWY_SCALAR
-  return hn::Add(sums, hn::Mul(hn::PromoteTo(kI32, a), hn::PromoteTo(kI32, b)));
+  return hn::Add(sums, hn::PromoteTo(kI32, words));
+#elif BILATERAL_NEON
+  return I32(vpadalq_s16(sums.raw, words.raw));
 #else
-  I32 first = hn::Zero(kI32);
-  I32 second = hn::Zero(kI32);
-  first = hn::ReorderWidenMulAccumulate(kI32, a, b, first, second);
-  return hn::Add(sums, hn::RearrangeToOddPlusEven(first, second));
+  return hn::Add(sums, DotWordPairs(words, SignedWords(1)));
 #endif
 }
+
+// The same for products. NEON multiplies and adds in one instruction, but pairs up in another.
+class ProductSums {
+ public:
+  HWY_INLINE ProductSums() : first_(hn::Zero(kI32)), second_(first_) {}
+
+#if HWY_TARGET == HWY_SCALAR
+  HWY_INLINE void Add(I16 a, I16 b) {
+    first_ = hn::Add(first_, hn::Mul(hn::PromoteTo(kI32, a), hn::PromoteTo(kI32, b)));
+  }
+  HWY_INLINE I32 Total() const { return hn::Add(first_, second_); }
+#else
+  HWY_INLINE void Add(I16 a, I16 b) {
+    first_ = hn::ReorderWidenMulAccumulate(kI32, a, b, first_, second_);
+  }
+  HWY_INLINE I32 Total() const { return hn::RearrangeToOddPlusEven(first_, second_); }
+#endif
+
+ private:
+  I32 first_;
+  I32 second_;
+};
 
 // Gives both words of a lane its value, which must lie between 0 and 32767.
 HWY_INLINE I16 ForBothWords(F32 values) {

@@ -21,8 +21,8 @@ void HalveAroundHoles(const Tile& fine, const Tile& coarse, int hole) {
       for (int i = 0; i < 2 * kSteps; ++i) {
         const I16 words = LoadWords(fine.Row(2 * y + i % 2) + 2 * x + i / 2);
         const I16 valid = hn::IfThenZeroElse(hn::Eq(words, SignedWords(hole)), SignedWords(1));
-        sums = AddPairs(words, valid, sums);
-        counts = AddPairs(valid, valid, counts);
+        sums = AddPairs(hn::Mul(words, valid), sums);
+        counts = AddPairs(valid, counts);
       }
       const I32 means = RoundInRange(hn::Div(AsFloats(sums), hn::Max(AsFloats(counts), Floats(1))));
       StorePairs(hn::IfThenElse(hn::Eq(counts, hn::Zero(kI32)), hn::Set(kI32, hole), means),
@@ -43,7 +43,7 @@ void HalveTile(const Tile& fine, const Tile& coarse, Hole hole) {
       I32 sums = hn::Set(kI32, 2);
 #pragma GCC unroll 4
       for (int i = 0; i < 2 * kSteps; ++i) {
-        sums = AddPairs(LoadWords(rows[i % 2] + 2 * x + i / 2), SignedWords(1), sums);
+        sums = AddPairs(LoadWords(rows[i % 2] + 2 * x + i / 2), sums);
       }
       StorePairs(hn::ShiftRight<2>(sums), out + x);
     }

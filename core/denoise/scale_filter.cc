@@ -60,9 +60,7 @@ HWY_INLINE void CompareRows(const ScaleRule rule, const ScaleBlock& block, int y
         hn::Mul(sigmas, Floats(rule.sample_cutoff / (2 * kWholeShare))), Floats(INT16_MAX)));
     // An edge counts for no more than this in a patch, so the flat sides of it are still smoothed.
     const U16 half = hn::ShiftRight<1>(hn::BitCast(kU16, cutoff));
-    I32 powers[kTo.count];
-#pragma GCC unroll 4
-    for (I32& power : powers) power = hn::Zero(kI32);
+    ProductSums powers[kTo.count];
 #pragma GCC unroll 8
     for (int i = 0; i < kRows * kSteps; ++i) {
       const int at = 2 * x + i / kRows;
@@ -76,15 +74,15 @@ HWY_INLINE void CompareRows(const ScaleRule rule, const ScaleBlock& block, int y
               hn::IfThenZeroElse(hn::Or(hn::Eq(own, hole), hn::Eq(other, hole)), difference);
         const I16 distance =
             hn::BitCast(kI16, hn::Min(hn::BitCast(kU16, hn::Abs(difference)), half));
-        powers[d] = AddPairs(distance, distance, powers[d]);
+        powers[d].Add(distance, distance);
         StoreWords(RangeWeighted(difference, cutoff), band.pulls[d][i % kRows] + at);
       }
     }
 #pragma GCC unroll 4
     for (int d = 0; d < kTo.count; ++d) {
-      StoreFloats(hn::Add(LoadFloats(above.powers[d] + x), AsFloats(powers[d])),
-                  columns.powers[d] + x);
-      StoreFloats(AsFloats(powers[d]), band.powers[d] + x);
+      const F32 power = AsFloats(powers[d].Total());
+      StoreFloats(hn::Add(LoadFloats(above.powers[d] + x), power), columns.powers[d] + x);
+      StoreFloats(power, band.powers[d] + x);
     }
   }
 }

@@ -34,7 +34,7 @@ void BridgeHoles(const TemporalBlock& block, int hole) {
       for (int i = 0; i < kRows * kSteps; ++i) {
         const I16 words = LoadWords(block.predicted.Row(kRows * y + i % kRows) + 2 * x + i / kRows);
         const I16 missing = hn::VecFromMask(kI16, hn::Eq(words, SignedWords(hole)));
-        count = AddPairs(missing, missing, count);
+        count = AddPairs(hn::Neg(missing), count);
       }
       uint16_t* left = block.predicted_noise_left.Row(y) + x;
       const F32 fresh =
@@ -72,8 +72,8 @@ HWY_INLINE void AddRows(Exposure exposure, const TemporalBlock& block, int y, Su
   const Tile predicted = block.predicted.Part(-kHalo.width, kRows * y - kHalo.height);
   const int width = block.picture.size.width / 2 + kHalo.width;
   for (int x = 0; x < width; x += kFloatLanes) {
-    I32 power = hn::Zero(kI32);
-    I32 drift = power;
+    ProductSums squares;
+    I32 drift = hn::Zero(kI32);
 #pragma GCC unroll 8
     for (int i = 0; i < kRows * kSteps; ++i) {
       const int at = 2 * x + i / kRows;
@@ -84,12 +84,13 @@ HWY_INLINE void AddRows(Exposure exposure, const TemporalBlock& block, int y, Su
       const I16 residual = hn::Min(hn::Max(difference, SignedWords(-kLargestResidual)),
                                    SignedWords(kLargestResidual));
       StoreWords(residual, predicted.Row(i % kRows) + at);
-      power = AddPairs(residual, residual, power);
-      drift = AddPairs(residual, SignedWords(1), drift);
+      squares.Add(residual, residual);
+      drift = AddPairs(residual, drift);
     }
-    StoreFloats(hn::Add(LoadFloats(sums.last_powers + x), AsFloats(power)), sums.powers + x);
+    const F32 power = AsFloats(squares.Total());
+    StoreFloats(hn::Add(LoadFloats(sums.last_powers + x), power), sums.powers + x);
     StoreFloats(hn::Add(LoadFloats(sums.last_drifts + x), AsFloats(drift)), sums.drifts + x);
-    StoreFloats(AsFloats(power), sums.last_powers + x);
+    StoreFloats(power, sums.last_powers + x);
     StoreFloats(AsFloats(drift), sums.last_drifts + x);
   }
 }

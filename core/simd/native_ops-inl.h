@@ -80,6 +80,23 @@ HWY_INLINE I32 EvenWords(I16 words) {
 }
 HWY_INLINE I32 OddWords(I16 words) { return hn::ShiftRight<16>(hn::BitCast(kI32, words)); }
 
+// first[2i] * second[2i] + first[2i + 1] * second[2i + 1]
+HWY_INLINE I32 DotWordPairs(I16 first, I16 second) {
+#if BILATERAL_X86_BYTES == 64
+  return I32{_mm512_madd_epi16(first.raw, second.raw)};
+#elif BILATERAL_X86_BYTES == 32
+  return I32{_mm256_madd_epi16(first.raw, second.raw)};
+#elif BILATERAL_X86_BYTES == 16
+  return I32{_mm_madd_epi16(first.raw, second.raw)};
+#elif BILATERAL_NEON
+  return I32(vpaddq_s32(vmull_s16(vget_low_s16(first.raw), vget_low_s16(second.raw)),
+                        vmull_high_s16(first.raw, second.raw)));
+#else
+  return hn::Add(hn::Mul(EvenWords(first), EvenWords(second)),
+                 hn::Mul(OddWords(first), OddWords(second)));
+#endif
+}
+
 // Saturates.
 HWY_INLINE void StoreNarrowed(I32 first, I32 second, int16_t* first_words, int16_t* second_words) {
   const hn::Half<hn::ScalableTag<int16_t>> half;

@@ -121,23 +121,6 @@ class NodeSums {
   const NodeLanes& lanes_;
 };
 
-// first[2i] * second[2i] + first[2i + 1] * second[2i + 1]
-HWY_INLINE I32 DotWordPairs(I16 first, I16 second) {
-#if BILATERAL_X86_BYTES == 64
-  return I32{_mm512_madd_epi16(first.raw, second.raw)};
-#elif BILATERAL_X86_BYTES == 32
-  return I32{_mm256_madd_epi16(first.raw, second.raw)};
-#elif BILATERAL_X86_BYTES == 16
-  return I32{_mm_madd_epi16(first.raw, second.raw)};
-#elif BILATERAL_NEON
-  return I32(vpaddq_s32(vmull_s16(vget_low_s16(first.raw), vget_low_s16(second.raw)),
-                        vmull_high_s16(first.raw, second.raw)));
-#else
-  return hn::Add(hn::Mul(EvenWords(first), EvenWords(second)),
-                 hn::Mul(OddWords(first), OddWords(second)));
-#endif
-}
-
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 #endif  // BILATERAL_HAS_WORD_KERNELS

@@ -12,7 +12,6 @@
 #include <hwy/highway.h>
 
 #include "core/cells/word_convolution-inl.h"
-#include "core/methods/levels/node_sums-inl.h"
 #include "core/simd/dispatch.h"
 
 HWY_BEFORE_NAMESPACE();
