@@ -66,47 +66,49 @@ void ToSamples(const Tile& units, const SampleScale scale, const Tile& samples) 
   }
 }
 
-void FromRgb(const PerColour<Tile>& gbr, const SampleScale scale) {
-  const Size size = gbr[0].size;
+// Calls visit(x, y, gbr, yuv) for each vector of pixels, with both in working units.
+template <typename Visit>
+HWY_INLINE void VisitColours(const PerColour<Tile>& tiles, SampleScale scale, const Visit& visit) {
+  const Size size = tiles[0].size;
   for (int y = 0; y < size.height; ++y) {
-    uint16_t* const rows[] = {gbr[0].Row(y), gbr[1].Row(y), gbr[2].Row(y)};
+    const uint16_t* const rows[] = {tiles[0].Row(y), tiles[1].Row(y), tiles[2].Row(y)};
     for (int x = 0; x < size.width; x += kWordLanes) {
-      const I16 before[] = {LoadAsUnits(rows[0] + x, scale), LoadAsUnits(rows[1] + x, scale),
-                            LoadAsUnits(rows[2] + x, scale)};
-      I16 after[kColours];
-      ToBrightnessAndColour(before, after);
-#pragma GCC unroll 3
-      for (int c = 0; c < kColours; ++c) StoreWords(after[c], rows[c] + x);
+      const I16 gbr[] = {LoadAsUnits(rows[0] + x, scale), LoadAsUnits(rows[1] + x, scale),
+                         LoadAsUnits(rows[2] + x, scale)};
+      I16 yuv[kColours];
+      ToBrightnessAndColour(gbr, yuv);
+      visit(x, y, gbr, yuv);
     }
   }
 }
 
-void ChangeRgb(const PerColour<Tile>& results, const PerColour<Tile>& gbr, const SampleScale scale,
-               const PerColour<Tile>& out) {
-  const Size size = gbr[0].size;
-  for (int y = 0; y < size.height; ++y) {
-    uint16_t* const rows[] = {gbr[0].Row(y), gbr[1].Row(y), gbr[2].Row(y)};
-    for (int x = 0; x < size.width; x += kWordLanes) {
-      const I16 before[] = {LoadAsUnits(rows[0] + x, scale), LoadAsUnits(rows[1] + x, scale),
-                            LoadAsUnits(rows[2] + x, scale)};
-      I16 change[kColours];
-      ToBrightnessAndColour(before, change);
+HWY_FLATTEN void FromRgb(const PerColour<Tile>& gbr, const SampleScale scale) {
+  const PerColour<Tile> out = gbr;
+  VisitColours(out, scale, [&](int x, int y, const I16* /*gbr*/, const I16* yuv) HWY_ATTR {
 #pragma GCC unroll 3
-      for (int c = 0; c < kColours; ++c) {
-        change[c] = results[c].origin != nullptr
-                        ? hn::SaturatedSub(LoadWords(results[c].Row(y) + x), change[c])
-                        : hn::Zero(kI16);
-      }
-      const I16 halves[] = {
-          hn::Neg(hn::Add(Times(change[1], kBlue / kGreen), Times(change[2], kRed / kGreen))),
-          change[1], change[2]};
+    for (int c = 0; c < kColours; ++c) StoreWords(yuv[c], out[c].Row(y) + x);
+  });
+}
+
+HWY_FLATTEN void ChangeRgb(const PerColour<Tile>& results, const PerColour<Tile>& gbr,
+                           const SampleScale scale, const PerColour<Tile>& out) {
+  VisitColours(gbr, scale, [&](int x, int y, const I16* before, const I16* yuv) HWY_ATTR {
+    I16 change[kColours];
 #pragma GCC unroll 3
-      for (int c = 0; c < kColours; ++c) {
-        const I16 move = hn::SaturatedAdd(hn::SaturatedAdd(change[0], halves[c]), halves[c]);
-        StoreAsSamples(hn::SaturatedAdd(before[c], move), scale, out[c].Row(y) + x);
-      }
+    for (int c = 0; c < kColours; ++c) {
+      change[c] = results[c].origin != nullptr
+                      ? hn::SaturatedSub(LoadWords(results[c].Row(y) + x), yuv[c])
+                      : hn::Zero(kI16);
     }
-  }
+    const I16 halves[] = {
+        hn::Neg(hn::Add(Times(change[1], kBlue / kGreen), Times(change[2], kRed / kGreen))),
+        change[1], change[2]};
+#pragma GCC unroll 3
+    for (int c = 0; c < kColours; ++c) {
+      const I16 move = hn::SaturatedAdd(hn::SaturatedAdd(change[0], halves[c]), halves[c]);
+      StoreAsSamples(hn::SaturatedAdd(before[c], move), scale, out[c].Row(y) + x);
+    }
+  });
 }
 
 }  // namespace

@@ -11,6 +11,7 @@ core_sources += files(
   'noise_model.cc',
   'patch_sampler.cc',
   'pipeline.cc',
+  'places.cc',
   'pyramid.cc',
   'scale_filter.cc',
   'scene_change.cc',

@@ -2,36 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/denoise/quantile.h"
+#include "core/denoise/spectrum_sum.h"
 
 namespace bilateral::denoise {
 namespace {
 
 constexpr int kKnots = BrightnessAxis::kKnots;
-// The fewest whose median survives one stray patch.
-constexpr size_t kLeastPatches = 3;
-
-// Gaussian noise has a density of sqrt(2 / pi) = 0.80, and streaks that double one direction's
-// deviation 0.75. Lines, text and edges are sparse, and a checkerboard is denser than any noise.
-constexpr float kLeastDensity = 0.69F;
-constexpr float kMostDensity = 0.9F;
-// A quarter has 48 coefficients, or about 20 independent ones in blotchy noise, so its power is
-// within a third of the mean. This is two such deviations below.
-constexpr float kLeastEvenness = 0.4F;
-// Noise of this deviation, in levels, spans the whole range within 2.5 deviations.
-constexpr float kMostNoise = 50;
-// Rounding to whole working units leaves a twelfth; less is no noise at all.
-constexpr float kLeastVariance = 1.0F / 12;
 
 // Nearly every patch of noise alone has less than this many times the estimate.
 constexpr float kAllNoise = 1.5F;
-
-bool LooksLikeNoise(const BandPower& power) {
-  return power.evenness > kLeastEvenness && power.density > kLeastDensity &&
-         power.density < kMostDensity;
-}
 
 // The relative deviation of a patch's power, if it is all noise.
 float Scatter(const Spectrum& spectrum) {
@@ -41,64 +22,7 @@ float Scatter(const Spectrum& spectrum) {
 // Logistic approximation to the normal distribution's quantile.
 float Deviations(float share) { return std::log(share / (1 - share)) / 1.7F; }
 
-// Noise is white, or else blurred by demosaicing. A spectrum in between is white noise on texture.
-// Returns how far a first rise is believed to be the noise's own, from 0 to 1.
-float Blotchiness(float rise) {
-  // Bilinear demosaicing makes noise rise by about 4, and a camera that sharpens by 3.
-  constexpr float kUnlikely = 2.25F;
-  constexpr float kLikely = 3;
-  return std::clamp((rise - kUnlikely) / (kLikely - kUnlikely), 0.0F, 1.0F);
-}
-
-// Takes texture out of a spectrum. Returns the share of the variance that remains.
-float DiscountTexture(Spectrum& spectrum) {
-  constexpr float kTextureRise = 4;  // a picture has the same power in every octave
-  const float belief = Blotchiness(spectrum.Rise(1));
-  float white =
-      spectrum.shares[0] * std::max((kTextureRise - spectrum.Rise(1)) / (kTextureRise - 1), 0.0F);
-  float total = 0;
-  for (float& share : spectrum.shares) {
-    share = belief * share + (1 - belief) * white;
-    total += share;
-    white /= 4;
-  }
-  for (float& share : spectrum.shares) share /= total;
-  return total;
-}
-
 }  // namespace
-
-class SpectrumSum {
- public:
-  void Add(const BandPower& power) {
-    for (int i = 0; i < kMeasuredBands; ++i) sums_[i] += power.bands[i] / power.Total();
-  }
-
-  void Add(const SpectrumSum& other) {
-    for (int i = 0; i < kMeasuredBands; ++i) sums_[i] += other.sums_[i];
-  }
-
-  // The coarser bands' power over the finest's.
-  float Coarseness() const { return sums_[0] > 0 ? (sums_[1] + sums_[2]) / sums_[0] : HUGE_VALF; }
-
-  // See Spectrum::Rise(). The bounds are those of a picture sharpened, and enlarged bilinearly.
-  float Rise(int band) const {
-    return sums_[band - 1] > 0 ? std::clamp(4 * sums_[band] / sums_[band - 1], 0.25F, 16.0F) : 1;
-  }
-
-  std::optional<Spectrum> Result(float most_last_rise) const {
-    if (!(sums_[0] > 0)) return std::nullopt;
-    const float first = std::max(Rise(1), 1.0F);
-    Spectrum spectrum;
-    spectrum.shares = {1, first / 4, first * std::clamp(Rise(2), 1.0F, most_last_rise) / 16};
-    const float total = std::accumulate(spectrum.shares.begin(), spectrum.shares.end(), 0.0F);
-    for (float& share : spectrum.shares) share /= total;
-    return spectrum;
-  }
-
- private:
-  std::array<float, kMeasuredBands> sums_{};
-};
 
 void Estimate::FillGaps() {
   int last = -1;
@@ -114,75 +38,25 @@ void Estimate::FillGaps() {
   if (last >= 0) std::fill(variance.begin() + last, variance.end(), variance[last]);
 }
 
-NoiseEstimator::NoiseEstimator(double units_per_level)
-    : units_per_level_(static_cast<float>(units_per_level)) {
-  places_.reserve(kMostPatches);
-  by_knot_.reserve(kMostPatches);
+NoiseEstimator::NoiseEstimator(const Places& places) : places_(places) {
   chosen_.reserve(kMostPatches);
   values_.reserve(kMostPatches);
 }
 
-// Many patches of one and the same value, far quieter than the picture.
-void NoiseEstimator::MarkGraphics(const Readings& luma) {
-  constexpr float kQuieter = 25;  // a fifth of the deviation
-  constexpr float kMostTrace =
-      1.25F;  // in levels: what rounding and a codec leave on a flat colour
-  constexpr size_t kOneIn = 25;
-  chosen_.clear();
-  for (size_t i = 0; i < luma.size(); ++i) {
-    if (!places_[i].blank) chosen_.push_back(static_cast<int>(i));
-  }
-  if (chosen_.empty()) return;
-  const auto power = [&](int i) { return luma[i].picture.Total(); };
-  const auto mean = [&](int i) { return luma[i].picture.mean; };
-  // Upright video in a wide frame is two thirds bars.
-  const float quiet = std::min<float>(QuantileOfChosen(0.85F, power) / kQuieter,
-                                      Square(kMostTrace * units_per_level_));
-  chosen_.erase(
-      std::remove_if(chosen_.begin(), chosen_.end(), [&](int i) { return power(i) > quiet; }),
-      chosen_.end());
-  std::sort(chosen_.begin(), chosen_.end(), [&](int a, int b) { return mean(a) < mean(b); });
-  const size_t many = std::max(luma.size() / kOneIn, kLeastPatches);
-  for (size_t first = 0; first + many <= chosen_.size(); ++first) {
-    // White noise moves a patch's mean by a sixteenth of its deviation.
-    const float spread = mean(chosen_[first + many - 1]) - mean(chosen_[first]);
-    if (Square(4 * spread) > power(chosen_[first])) continue;
-    for (size_t i = first; i < first + many; ++i) places_[chosen_[i]].graphic = true;
-  }
-}
-
-void NoiseEstimator::Classify(const Readings& luma, const BrightnessAxis& axis) {
-  axis_ = axis;
-  least_patches_ = std::min(luma.size(), kLeastPatches);
-  places_.resize(luma.size());
-  by_knot_.resize(luma.size());
-  PerKnot<int> next{};
-  for (size_t i = 0; i < luma.size(); ++i) {
-    const BandPower& power = luma[i].picture;
-    Place& place = places_[i];
-    place = {axis.Knot(power.mean)};
-    place.blank = !luma[i].usable || power.Total() < kLeastVariance || power.evenness == 0;
-    place.grainy = LooksLikeNoise(power) && power.Total() < Square(kMostNoise * units_per_level_);
-    if (place.knot + 1 < kKnots) ++next[place.knot + 1];
-  }
-  std::partial_sum(next.begin(), next.end(), next.begin());
-  for (size_t i = 0; i < luma.size(); ++i) by_knot_[next[places_[i].knot]++] = static_cast<int>(i);
-  MarkGraphics(luma);
-}
-
 template <typename Test, typename Use>
 void NoiseEstimator::ForEachKnot(const Test& test, const Use& use) {
-  for (auto first = by_knot_.begin(), end = first; first != by_knot_.end(); first = end) {
+  const std::vector<int>& by_knot = places_.ByKnot();
+  for (auto first = by_knot.begin(), end = first; first != by_knot.end(); first = end) {
     const int knot = places_[*first].knot;
-    end = std::find_if(first, by_knot_.end(), [&](int i) { return places_[i].knot != knot; });
+    end = std::find_if(first, by_knot.end(), [&](int i) { return places_[i].knot != knot; });
     for (const bool with_graphics : {false, true}) {
       // Black bars would speak for the picture's shadows.
-      if (with_graphics && NearClipping(knot)) break;
+      if (with_graphics && places_.NearClipping(knot)) break;
       chosen_.clear();
       std::copy_if(first, end, std::back_inserter(chosen_), [&](int i) {
         return !places_[i].blank && (with_graphics || !places_[i].graphic) && test(i);
       });
-      if (chosen_.size() < least_patches_) continue;
+      if (chosen_.size() < places_.LeastPatches()) continue;
       use(knot);
       break;
     }
@@ -193,8 +67,8 @@ template <typename Key>
 void NoiseEstimator::KeepLowest(float share, const Key& key) {
   const size_t zeros =
       std::count_if(chosen_.begin(), chosen_.end(), [&](int i) { return key(i) == 0; });
-  const size_t count = std::max(
-      {static_cast<size_t>(share * static_cast<float>(chosen_.size())), zeros, least_patches_});
+  const size_t count = std::max({static_cast<size_t>(share * static_cast<float>(chosen_.size())),
+                                 zeros, places_.LeastPatches()});
   std::nth_element(chosen_.begin(), chosen_.begin() + static_cast<ptrdiff_t>(count - 1),
                    chosen_.end(), [&](int a, int b) { return key(a) < key(b); });
   chosen_.resize(count);
@@ -218,16 +92,6 @@ Estimate NoiseEstimator::Ceiling(const Readings& readings, const Tuning& tuning)
   return estimate;
 }
 
-// Clipping takes noise away, so these knots say nothing of the others. Video's black is 16 and its
-// white 235.
-bool NoiseEstimator::NearClipping(int knot) const {
-  constexpr float kDarkest = 32;
-  constexpr float kBrightest = 224;
-  const float level = (static_cast<float>(knot) + 0.5F) * static_cast<float>(1 << axis_.knot_bits) /
-                      units_per_level_;
-  return level < kDarkest || level > kBrightest;
-}
-
 // One camera's noise has one spectrum. A knot that is both louder and coarser than the quietest
 // holds texture.
 void NoiseEstimator::DropTexture(const PerKnot<SpectrumSum>& spectra, Estimate& estimate) const {
@@ -235,7 +99,7 @@ void NoiseEstimator::DropTexture(const PerKnot<SpectrumSum>& spectra, Estimate& 
   constexpr float kBeyondChance = 2;
   int quietest = -1;
   for (int k = 0; k < kKnots; ++k) {
-    if (estimate.patches[k] == 0 || NearClipping(k)) continue;
+    if (estimate.patches[k] == 0 || places_.NearClipping(k)) continue;
     if (quietest < 0 || estimate.variance[k] < estimate.variance[quietest]) quietest = k;
   }
   for (int k = 0; quietest >= 0 && k < kKnots; ++k) {
@@ -259,7 +123,7 @@ PerKnot<float> NoiseEstimator::Envelope(const Estimate& estimate, float growth, 
   PerKnot<float> most;
   most.fill(HUGE_VALF);
   for (int from = 0; from < kKnots; ++from) {
-    if (estimate.patches[from] == 0 || NearClipping(from)) continue;
+    if (estimate.patches[from] == 0 || places_.NearClipping(from)) continue;
     for (int to = 0; to < kKnots; ++to) {
       most[to] = std::min(most[to], estimate.variance[from] * growths[std::abs(to - from)]);
     }
@@ -289,10 +153,10 @@ Estimate NoiseEstimator::InSpace(const Readings& readings, bool chroma, const Tu
 
   SpectrumSum sum;
   values_.clear();
-  for (int i = 0; i < static_cast<int>(places_.size()); ++i) {
+  for (int i = 0; i < places_.Count(); ++i) {
     const float variance = estimate.variance[places_[i].knot];
     if (!places_[i].ShowsScene() || !could_be_flat(i) || variance == 0) continue;
-    if (!NearClipping(places_[i].knot)) values_.push_back(power(i) / variance);
+    if (!places_.NearClipping(places_[i].knot)) values_.push_back(power(i) / variance);
     if (power(i) <= kAllNoise * variance) sum.Add(readings[i].picture);
   }
 
@@ -371,8 +235,7 @@ Estimate NoiseEstimator::InTime(const Readings& readings, const Tuning& tuning) 
   for (int k = 0; k < kKnots; ++k) {
     float& variance = estimate.variance[k];
     variance = std::max(least[k], std::min(variance, most[k])) * blue;
-    if (estimate.patches[k] * kKnots < static_cast<int>(places_.size()))
-      variance = std::min(variance, plausible[k]);
+    if (estimate.patches[k] * kKnots < places_.Count()) variance = std::min(variance, plausible[k]);
   }
   return estimate;
 }

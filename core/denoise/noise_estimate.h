@@ -7,20 +7,10 @@
 
 #include "core/denoise/noise.h"
 #include "core/denoise/patch_sampler.h"
+#include "core/denoise/places.h"
 #include "core/denoise/tuning.h"
 
 namespace bilateral::denoise {
-
-// What a place is, judged by its luma.
-struct Place {
-  bool ShowsScene() const { return !blank && !graphic; }
-
-  int knot = 0;
-  bool blank = false;  // clipped, drawn, or full of holes: it tells nothing
-  bool graphic =
-      false;  // a bar or an overlay with a trace of noise: it counts only where nothing else does
-  bool grainy = false;  // the picture could be flat there, but for noise
-};
 
 struct Estimate {
   // Gives each knot without a variance that of the knots around it.
@@ -36,11 +26,8 @@ class SpectrumSum;
 
 class NoiseEstimator {
  public:
-  explicit NoiseEstimator(double units_per_level);
-
-  // Comes first for each picture.
-  void Classify(const Readings& luma, const BrightnessAxis& axis);
-  const std::vector<Place>& Places() const { return places_; }
+  // `places` must outlive it, and be those of the picture in question.
+  explicit NoiseEstimator(const Places& places);
 
   // The most that the noise can be: no patch is quieter than its noise.
   Estimate Ceiling(const Readings& readings, const Tuning& tuning);
@@ -50,8 +37,6 @@ class NoiseEstimator {
   Estimate InTime(const Readings& readings, const Tuning& tuning);
 
  private:
-  void MarkGraphics(const Readings& luma);
-  bool NearClipping(int knot) const;
   void DropTexture(const PerKnot<SpectrumSum>& spectra, Estimate& estimate) const;
   PerKnot<float> Envelope(const Estimate& estimate, float growth, float span) const;
   // Calls use(knot) with `chosen_` holding that knot's patches that pass test(index).
@@ -64,11 +49,7 @@ class NoiseEstimator {
   template <typename Key>
   float QuantileOfChosen(float share, const Key& key);
 
-  float units_per_level_;
-  BrightnessAxis axis_;
-  size_t least_patches_ = 0;
-  std::vector<Place> places_;
-  std::vector<int> by_knot_;
+  const Places& places_;
   std::vector<int> chosen_;
   std::vector<float> values_;
 };

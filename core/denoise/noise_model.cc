@@ -71,7 +71,7 @@ NoiseModel::NoiseModel(const ColourFrame& frame)
     : count_(frame.Colours()),
       may_be_sensor_(frame.MayBeSensor()),
       axis_{frame.Black(), KnotBitsFor(255 * frame.UnitsPerLevel())},
-      estimator_(frame.UnitsPerLevel()) {
+      places_(frame.UnitsPerLevel()) {
   values_.reserve(kMostPatches);
   Forget();
 }
@@ -148,7 +148,7 @@ void NoiseModel::Summarise(const Readings& readings, const Readings& luma, Noise
   const auto median = [&](const auto& key) {
     values_.clear();
     for (size_t i = 0; i < luma.size(); ++i) {
-      if (estimator_.Places()[i].ShowsScene())
+      if (places_[i].ShowsScene())
         values_.push_back(key(noise.VarianceAt(luma[i].picture.mean), readings[i].picture));
     }
     return values_.empty() ? 0 : Median(values_);
@@ -166,18 +166,18 @@ void NoiseModel::Summarise(const Readings& readings, const Readings& luma, Noise
 SceneChange NoiseModel::Learn(const PerColour<Readings>& readings, bool has_history,
                               const Tuning& tuning) {
   if (may_be_sensor_) FitAxis(readings[0]);
-  estimator_.Classify(readings[0], axis_);
-  const std::vector<Place>& places = estimator_.Places();
+  places_.Classify(readings[0], axis_);
   for (Colour& colour : colours_) colour.noise.axis = axis_;
 
   SceneChange change;
   if (has_history) {
     for (int c = 0; c < count_; ++c)
-      change.colours[c].exposure = judge_.FitExposure(readings[c], places);
-    change.fresh = judge_.IsCut(readings[0], places, change.colours[0].exposure);
+      change.colours[c].exposure = judge_.FitExposure(readings[c], places_);
+    change.fresh = judge_.IsCut(readings[0], places_, change.colours[0].exposure);
   }
   // Until time has confirmed it, the noise may be texture, which never renews itself.
-  if (!change.fresh && pictures_++ > 0) change.novelty = judge_.Novelty(readings[0], places, Of(0));
+  if (!change.fresh && pictures_++ > 0)
+    change.novelty = judge_.Novelty(readings[0], places_, Of(0));
 
   for (int c = 0; c < count_; ++c) {
     Colour& colour = colours_[c];

@@ -17,6 +17,7 @@ struct SceneChange {
 class NoiseModel {
  public:
   explicit NoiseModel(const ColourFrame& frame);
+  NoiseModel(const NoiseModel&) = delete;  // the estimator refers to the places
 
   SceneChange Learn(const PerColour<Readings>& readings, bool has_history, const Tuning& tuning);
   void Forget();
@@ -39,7 +40,8 @@ class NoiseModel {
   BrightnessAxis axis_;
   PerColour<Colour> colours_;
   int pictures_ = 0;  // that have had a history
-  NoiseEstimator estimator_;
+  Places places_;
+  NoiseEstimator estimator_{places_};
   SceneJudge judge_;
   std::vector<float> values_;
 };

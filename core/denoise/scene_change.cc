@@ -18,17 +18,17 @@ float Unexplained(const Reading& reading, Exposure exposure) {
 }  // namespace
 
 template <typename Key>
-float SceneJudge::MedianOf(const Readings& readings, const std::vector<Place>& places,
-                           float otherwise, const Key& key) {
+float SceneJudge::MedianOf(const Readings& readings, const Places& places, float otherwise,
+                           const Key& key) {
   values_.clear();
-  for (size_t i = 0; i < places.size(); ++i) {
+  for (int i = 0; i < places.Count(); ++i) {
     if (places[i].ShowsScene()) values_.push_back(key(readings[i]));
   }
   return values_.size() < kLeastPatches ? otherwise : Median(values_);
 }
 
 // A line through the patches' means, by least squares with Cauchy weights.
-Exposure SceneJudge::FitExposure(const Readings& readings, const std::vector<Place>& places) {
+Exposure SceneJudge::FitExposure(const Readings& readings, const Places& places) {
   constexpr int kRounds = 3;
   constexpr float kCauchyInMedians = 3.5F;  // 2.385 deviations: 95% efficient on Gaussian errors
   constexpr double kMostGain = 0.25;        // a third of a stop from one frame to the next
@@ -46,7 +46,7 @@ Exposure SceneJudge::FitExposure(const Readings& readings, const std::vector<Pla
     double sum_y = 0;
     double sum_xx = 0;
     double sum_xy = 0;
-    for (size_t i = 0; i < places.size(); ++i) {
+    for (int i = 0; i < places.Count(); ++i) {
       if (!places[i].ShowsScene()) continue;
       const double weight =
           1 / (1 + Square(Unexplained(readings[i], fit) / (kCauchyInMedians * typical)));
@@ -73,7 +73,7 @@ Exposure SceneJudge::FitExposure(const Readings& readings, const std::vector<Pla
 // The mean of a patch of white noise has a twelfth of the variance of the coarsest measured band,
 // and that of blotches or streaks up to a half; the median of its square is 0.45 of that. The
 // difference of two scenes has more in its mean than in that band.
-bool SceneJudge::IsCut(const Readings& luma, const std::vector<Place>& places, Exposure exposure) {
+bool SceneJudge::IsCut(const Readings& luma, const Places& places, Exposure exposure) {
   const float means = MedianOf(luma, places, 0, [&](const Reading& reading) {
     return static_cast<float>(Square(Unexplained(reading, exposure)));
   });
@@ -89,8 +89,7 @@ bool SceneJudge::IsCut(const Readings& luma, const std::vector<Place>& places, E
   return means > kMeansOverBand * band && unpredicted > kLeastUnpredicted;
 }
 
-float SceneJudge::Novelty(const Readings& luma, const std::vector<Place>& places,
-                          const Noise& noise) {
+float SceneJudge::Novelty(const Readings& luma, const Places& places, const Noise& noise) {
   // Two independent pictures differ by twice the variance. Half of that still counts as all new,
   // which allows for a camera's own smoothing and for errors of the estimate.
   return std::min(1.0F, MedianOf(luma, places, 1, [&](const Reading& reading) {

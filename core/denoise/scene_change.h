@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/denoise/noise_estimate.h"
+#include "core/denoise/places.h"
 
 namespace bilateral::denoise {
 
@@ -24,20 +24,19 @@ class SceneJudge {
  public:
   SceneJudge() { values_.reserve(kMostPatches); }
 
-  Exposure FitExposure(const Readings& readings, const std::vector<Place>& places);
+  Exposure FitExposure(const Readings& readings, const Places& places);
 
   // True if most patches differ from the history in a way that neither noise nor exposure explains.
-  bool IsCut(const Readings& luma, const std::vector<Place>& places, Exposure exposure);
+  bool IsCut(const Readings& luma, const Places& places, Exposure exposure);
 
   // The share of the noise that is new in this picture: 1 from a camera, near 0 if the frame is
   // repeated or an encoder has frozen its grain.
-  float Novelty(const Readings& luma, const std::vector<Place>& places, const Noise& noise);
+  float Novelty(const Readings& luma, const Places& places, const Noise& noise);
 
  private:
   // Of key(reading) over the places that show the scene, or `otherwise` if there are too few.
   template <typename Key>
-  float MedianOf(const Readings& readings, const std::vector<Place>& places, float otherwise,
-                 const Key& key);
+  float MedianOf(const Readings& readings, const Places& places, float otherwise, const Key& key);
 
   std::vector<float> values_;
 };
