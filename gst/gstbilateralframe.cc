@@ -42,9 +42,10 @@ const char* DescriptionFault(const GstVideoInfo& info, GstBuffer* buffer) {
       static_cast<gint>(meta->height) < info.height) {
     return "has a video meta that is too small for its caps";
   }
-  const bool starts_inside = std::all_of(meta->offset, meta->offset + meta->n_planes,
-                                         [size](gsize offset) { return offset < size; });
-  return starts_inside ? nullptr : kTooSmallForMeta;
+  for (guint p = 0; p < std::min<guint>(meta->n_planes, GST_VIDEO_MAX_PLANES); ++p) {
+    if (meta->offset[p] >= size) return kTooSmallForMeta;
+  }
+  return nullptr;
 }
 
 // From a plane's first byte to the crop's. A crop that splits a chroma sample moves up and left.

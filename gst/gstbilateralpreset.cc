@@ -219,15 +219,16 @@ static gboolean gst_bilateral_load_preset(GstPreset* preset, const gchar* name) 
 }
 
 static gboolean gst_bilateral_save_preset(GstPreset* preset, const gchar* name) {
-  return can_name_a_preset(name) && edit_user_file([&](GKeyFile* file) {
-           for (guint i = 0; i < kBilateralProperties.Count(); ++i) {
-             g_auto(GValue) value = G_VALUE_INIT;
-             g_object_get_property(G_OBJECT(preset), kBilateralProperties.Name(i), &value);
-             g_autofree gchar* text = gst_value_serialize(&value);
-             g_key_file_set_value(file, name, kBilateralProperties.Name(i), text);
-           }
-           return true;
-         });
+  if (!can_name_a_preset(name)) return FALSE;
+  return edit_user_file([&](GKeyFile* file) {
+    for (guint i = 0; i < kBilateralProperties.Count(); ++i) {
+      g_auto(GValue) value = G_VALUE_INIT;
+      g_object_get_property(G_OBJECT(preset), kBilateralProperties.Name(i), &value);
+      g_autofree gchar* text = gst_value_serialize(&value);
+      g_key_file_set_value(file, name, kBilateralProperties.Name(i), text);
+    }
+    return true;
+  });
 }
 
 static gboolean gst_bilateral_rename_preset(GstPreset*, const gchar* old_name,

@@ -49,6 +49,7 @@ void Approach(Axis columns, Axis rows, Size size, Span x, Span y, int most, Dist
 #pragma GCC unroll 4
     for (int j = near_rows.low; j <= near_rows.high; ++j) {
       float* nearest = patch.squared + j * kPatchSide + i;
+      // NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): no run starts below 0
       const F32 own = hn::Add(sideways, hn::Set(kF32, down[j]));
       hn::Store(hn::Min(hn::Load(kF32, nearest), own), kF32, nearest);
     }

@@ -31,13 +31,12 @@ namespace bilateral::HWY_NAMESPACE {
 // to keep it in two registers under two types.
 template <typename Vector>
 HWY_INLINE Vector Settled(Vector vector) {
-  auto raw = vector.raw;
 #if BILATERAL_X86_BYTES
-  asm("" : "+v"(raw));
+  asm("" : "+v"(vector.raw));
 #elif BILATERAL_NEON
-  asm("" : "+w"(raw));
+  asm("" : "+w"(vector.raw));
 #endif
-  return Vector{raw};
+  return vector;
 }
 
 // a[2i] * b[2i] + a[2i + 1] * b[2i + 1], which must fit in 16 bits. NEON multiplies bytes of one

@@ -58,12 +58,6 @@ LevelKernel::LevelKernel(const ChannelSpec& spec, double counts_per_step, bool w
   const SharedKernel shared(range, step, whole || step == 1);
   const int radius = std::max(static_cast<int>(std::ceil(spec.RangeReach() / step)), 1);
   const double tipping = spec.range.Reach(1 / spec.spatial.Mass());
-  // Between two levels, a mix of two values moves too far: at 2 sigmas apart, as if their weight
-  // were larger by a quarter of the step squared, in sigmas. Nearer ones err less, and this share
-  // leaves the least EvenMixError() at any step.
-  constexpr double kDentPerSquaredStep = 1.0 / 6;
-  if (range.shape == RangeShape::kGaussian && !spec.Guided() && step > 1)
-    trim.dent += kDentPerSquaredStep * Square(step / range.sigma);
   for (int j = 0; j <= radius; ++j) {
     const SharedKernel::Tap tap = shared(j * step);
     const double place = std::min(Square(j * step / tipping), 1.0);

@@ -59,9 +59,6 @@ struct LevelPlan : LevelLayout {
 // the cells would have to be smaller than 2x2.
 std::optional<LevelPlan> PlanLevels(const ChannelSpec& spec, int lanes);
 
-// The longest step, in counts, that keeps spec.quality where the spatial kernel is exact.
-double LongestStep(const ChannelSpec& spec);
-
 }  // namespace bilateral
 
 #endif  // BILATERAL_CORE_METHODS_LEVELS_LEVEL_PLAN_H_

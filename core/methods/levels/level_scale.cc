@@ -38,7 +38,7 @@ LevelScale LevelScale::Scaled(int peak, double counts_per_step, int most_per_lev
   if (!one_window) scale.per_level = kPerLevelInWindows;
 
   double factor = scale.per_level * kFactorOne / counts_per_step;
-  for (; std::round(factor) >= kFactorOne; factor /= 2) ++scale.shift;
+  for (; std::round(factor) >= kFactorOne; ++scale.shift) factor /= 2;
   scale.factor = static_cast<int>(std::round(factor));
   scale.step = scale.per_level * kFactorOne / std::ldexp(scale.factor, scale.shift);
 

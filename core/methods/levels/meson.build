@@ -1,5 +1,6 @@
 core_sources += files(
   'bounded_work.cc',
+  'cell_sides.cc',
   'float_mixer.cc',
   'histogram_filter.cc',
   'hole_filler.cc',
@@ -15,6 +16,7 @@ core_sources += files(
   'slicer.cc',
   'sliding_box.cc',
   'sorted_filter.cc',
+  'step_ladder.cc',
   'tent_axis.cc',
   'tent_splat.cc',
 )

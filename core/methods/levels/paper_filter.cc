@@ -1,5 +1,5 @@
-#include "core/methods/levels/level_plan.h"
 #include "core/methods/levels/levels.h"
+#include "core/methods/levels/step_ladder.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/levels/paper_filter.cc"

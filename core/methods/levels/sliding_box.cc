@@ -10,6 +10,7 @@
 
 #include "core/methods/levels/levels.h"
 #include "core/methods/levels/stages.h"
+#include "core/methods/levels/step_ladder.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/levels/sliding_box.cc"

@@ -1,0 +1,29 @@
+// The sides of cells that keep the quality.
+#ifndef BILATERAL_CORE_METHODS_LEVELS_CELL_SIDES_H_
+#define BILATERAL_CORE_METHODS_LEVELS_CELL_SIDES_H_
+
+#include <vector>
+
+#include "core/methods/levels/level_budget.h"
+#include "core/methods/levels/tent_axis.h"
+
+namespace bilateral {
+
+// The overhang of a block limits the width, and the look's strips the height.
+constexpr int kLargestSide = 64;
+
+struct CellSide {
+  TentAxis axis;
+  int radius;
+  double error;  // a root mean square, in 8-bit levels
+  double dent = 0;
+  Interval own_weight = {1, 1};
+  std::vector<double> taps = {};  // of a Gaussian
+};
+
+// The widths if `across`, otherwise the heights; the longest first.
+std::vector<CellSide> CellSides(const ChannelSpec& spec, const LevelBudget& budget, bool across);
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_METHODS_LEVELS_CELL_SIDES_H_
