@@ -25,15 +25,21 @@ stage_python() {
     --ignore-missing-imports --cache-dir "$ci_dir/mypy"
 }
 
+# Older versions walk through the system headers too, which takes three times as long.
+require_tidy() {
+  require_build_packages git clang-tidy-22
+}
+
 stage_tidy() {
-  require_packages git clang-tidy-14
-  configure_gcc  # for its compile commands and generated headers
+  require_tidy
+  # For its compile commands and generated headers.
+  local dir=$ci_dir/tidy
+  CC=gcc CXX=g++ configure "$dir" -Dtests=enabled -Dexamples=enabled -Dcpp_args="$(avx2_only)"
   # The analyzer explores each instance of an unrolled kernel to its limit, which by default takes
   # minutes for one file. This is the limit of its own shallow mode.
   local budget=(-Xclang -analyzer-config -Xclang max-nodes=75000)
   project_files '*.c' '*.cc' |
-    xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-14 --quiet -p "$BUILD_DIR" \
-      --extra-arg=-Wno-unknown-warning-option --extra-arg="$(avx2_only)" \
-      "${budget[@]/#/--extra-arg=}" 2>&1 |
+    xargs -d '\n' -n 1 -P "$(nproc)" nice -n 19 clang-tidy-22 --quiet -p "$dir" \
+      --extra-arg=-Wno-unknown-warning-option "${budget[@]/#/--extra-arg=}" 2>&1 |
     sed '/^[0-9]* warnings\? generated/d'
 }

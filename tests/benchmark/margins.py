@@ -70,7 +70,7 @@ def report(photo, table, row):
 
 
 def _with_truth(picture, sigmas):
-    """At one line of stripes; otherwise at scattered pixels, and at the brightest, the lone ones."""
+    """At one line of stripes, or else at scattered pixels and the brightest: the lone ones."""
     luma = np.ascontiguousarray(np.clip(picture, 0, 255), np.uint8)
     if luma.size < SIDE**2:
         places = np.arange(SIDE) * (1 if luma.shape[1] == SIDE else luma.shape[1])
