@@ -131,12 +131,12 @@ double LevelKernel::EvenMixError(const ChannelSpec& spec) const {
   const double farthest = FarthestMix(spec);
   double worst = 0;
   for (int i = 1; i <= kDistances; ++i) {
-    const double distance = OnCounts(farthest * i / kDistances);
-    const double truth = TrueMove(spec.range, distance, 1);
     double squares = 0;
     for (int phase = 0; phase < kPhases; ++phase) {
       const double own = OnCounts(step * phase / kPhases);
-      squares += Square(Move(own, own + distance, 1) - truth);
+      // The kernel ends where the range does.
+      const double distance = std::min(OnCounts(farthest * i / kDistances), spec.RangePeak() - own);
+      squares += Square(Move(own, own + distance, 1) - TrueMove(spec.range, distance, 1));
     }
     worst = std::max(worst, squares / kPhases);
   }
@@ -153,6 +153,8 @@ Interval LevelKernel::LonePixelError(const ChannelSpec& spec, Interval own_weigh
     const double truth = TrueMove(spec.range, distance, others);
     for (int phase = 0; phase < kPhases; ++phase) {
       const double other = OnCounts(step * phase / kPhases);
+      const double lowest = std::floor((other - distance) / step) * step;
+      if (other - lowest > spec.Peak()) continue;  // no picture has both values
       const auto off = [&](double own) {
         return Move(other - distance, other, others / own) - truth;
       };

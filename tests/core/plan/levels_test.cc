@@ -141,6 +141,20 @@ START_TEST(test_every_kernel_depth_and_hole_runs_on_histograms) {
 }
 END_TEST
 
+// Its weights are far from 0 at the end of the range.
+START_TEST(test_a_wide_exponential_kernel_runs_on_histograms) {
+  NEEDS_VECTORS();
+  for (const double range : {120, 400}) {
+    Settings settings = SettingsOf(Method::kAuto, 5, range);
+    settings.range_kernel = RangeShape::kExponential;
+    for (const Picture& input : {HardEdges(90, 40), Landscape(90, 40), Stripes(90, 1, 0, 255)}) {
+      ExpectPlan(Target(_i), input, settings, "bins on");
+      ExpectAccurate(Target(_i), input, settings, 50, 8);
+    }
+  }
+}
+END_TEST
+
 // A bright line on the border is counted once, and one beside it twice.
 START_TEST(test_wide_windows_mirror_the_borders) {
   NEEDS_VECTORS();
@@ -214,7 +228,8 @@ void AddTests(TCase* tests) {
   for (const TTest* test :
        {test_stripes_keep_the_quality, test_wide_stripes_have_little_bias,
         test_a_shallow_ramp_gains_no_steps, test_flat_deep_pictures_stay_exact,
-        test_every_kernel_depth_and_hole_runs_on_histograms, test_wide_windows_mirror_the_borders,
+        test_every_kernel_depth_and_hole_runs_on_histograms,
+        test_a_wide_exponential_kernel_runs_on_histograms, test_wide_windows_mirror_the_borders,
         test_boxes_of_every_radius, test_depth_maps_keep_their_precision,
         test_deep_noise_takes_a_filter_of_bounded_work}) {
     AddForEachTarget(tests, test);
