@@ -269,10 +269,18 @@ namespace bilateral {
 HWY_EXPORT(NewNearBlurFilter);
 
 std::unique_ptr<BlockFilter> MakeNearBlurFilter(const ChannelSpec& spec) {
-  // A lone pixel is 1 / mass of kLargestComponent, and must keep seven bits.
-  constexpr double kLargestMass = 128;
   if (spec.Guided() || spec.range.shape != RangeShape::kGaussian ||
-      spec.spatial.shape == SpatialShape::kCustom || spec.spatial.Mass() > kLargestMass) {
+      spec.spatial.shape == SpatialShape::kCustom) {
+    return nullptr;
+  }
+  // A lone pixel's divisor is this share of kLargestComponent, and must keep seven bits.
+  const double least_share =
+      1 / spec.spatial.Mass() + (spec.invalid_value < 0 ? spec.range(spec.Peak()) : 0);
+  // Cells serve wider windows at any quality, and more taps would round more than kStillLevels
+  // allows.
+  constexpr int kLargestRadius = 30;
+  if (least_share < 1.0 / 128 ||
+      std::max(spec.spatial.RadiusX(), spec.spatial.RadiusY()) > kLargestRadius) {
     return nullptr;
   }
   const std::vector<double> coefficients = FitWholeRange(spec);

@@ -51,6 +51,22 @@ START_TEST(test_stripes_of_any_contrast) {
 }
 END_TEST
 
+// At `high`, even cells of 2x2 are too coarse for these.
+START_TEST(test_wide_windows_at_high) {
+  NEEDS_VECTORS();
+  for (const auto& [spatial, range] : {SigmaPair{6, 120}, {9, 400}}) {
+    Settings settings = SettingsOf(Method::kAuto, spatial, range);
+    settings.quality = Quality::kHigh;
+    ck_assert(ExpectAccurate(Target(_i), HardEdges(90, 24, 16), settings, 56).stats.method ==
+              Method::kChebyshev);
+    Filter filter(Target(_i));
+    for (int value = 0; value <= UINT16_MAX; value += 257) {
+      ck_assert_int_eq(Run(filter, Picture(1, 1, 16, value), settings).picture.samples[0], value);
+    }
+  }
+}
+END_TEST
+
 START_TEST(test_flat_pictures_stay_exact) {
   NEEDS_VECTORS();
   for (const int depth : {8, 10, 16}) {
@@ -91,7 +107,7 @@ END_TEST
 
 void AddTests(TCase* tests) {
   for (const TTest* test :
-       {test_every_depth_quality_and_hole, test_stripes_of_any_contrast,
+       {test_every_depth_quality_and_hole, test_stripes_of_any_contrast, test_wide_windows_at_high,
         test_flat_pictures_stay_exact, test_blocks_and_threads_change_no_pixel}) {
     AddForEachTarget(tests, test);
   }
