@@ -83,6 +83,14 @@ struct Smoothed {
   }
 };
 
+// Those of `units` that any lane's position lies next to.
+template <typename R>
+HWY_INLINE Span UnitsAround(const R& position, Span units) {
+  const int first = static_cast<int>(hn::GetLane(hn::MinOfLanes(kF32, position.Min())));
+  const int last = static_cast<int>(hn::GetLane(hn::MaxOfLanes(kF32, position.Max()))) + 1;
+  return {std::max(first, units.low), std::min(last, units.high)};
+}
+
 // For methods whose components are smoothed as they are.
 struct NoMixing {
   void Mix(Span /*units*/, const Components& /*planes*/, size_t /*count*/) const {}
@@ -284,17 +292,35 @@ class ComponentFilter : public BlockFilter {
     }
   }
 
-  // Interpolates two rows of nodes at pixels x and on, for every component.
-  HWY_INLINE void Interpolate(const Workspace& work, const LaneSpreader& spread, int count,
+  // The components of `units` that a column of pixels, one vector wide and one cell high, reads.
+  HWY_INLINE Span ComponentsRead(const Tile& pixels, Span units) const {
+    const Lattice& lattice = expansion_.lattice;
+    Span read = units;
+    if (lattice.units_per_count > 0) {
+      F32 ends[2] = {LoadAsFloats(pixels.origin), LoadAsFloats(pixels.origin)};
+      for (int y = 1; y < grid_.cell.height; ++y) {
+        const F32 row = LoadAsFloats(pixels.Row(y));
+        ends[0] = hn::Min(ends[0], row);
+        ends[1] = hn::Max(ends[1], row);
+      }
+      const auto values = Rows<2>::Of([&](int i) HWY_ATTR { return ends[i]; });
+      read = UnitsAround(values * hn::Set(kF32, lattice.units_per_count), units);
+    }
+    return {(read.low - units.low) * lattice.components_per_unit,
+            (read.high - units.low + 1) * lattice.components_per_unit - 1};
+  }
+
+  // Interpolates two rows of nodes at pixels x and on.
+  HWY_INLINE void Interpolate(const Workspace& work, const LaneSpreader& spread, Span components,
                               ptrdiff_t row_start, int row_stride, int x) const {
     const F32 fraction = hn::LoadU(kF32, &across_[x & (across_.size() - 1)]);
-    const float* nodes =
-        work.planes.first + row_start + (x >> hwy::Num0BitsBelowLS1Bit_Nonzero32(grid_.cell.width));
+    const float* nodes = work.planes[components.low] + row_start +
+                         (x >> hwy::Num0BitsBelowLS1Bit_Nonzero32(grid_.cell.width));
     const auto interpolate = [&](const auto& along_row) HWY_ATTR {
       const ptrdiff_t below = grid_.cell.height > 1 ? row_stride : 0;
       const size_t stride = work.planes.stride;
-      float* column = work.column;
-      for (int i = 0; i < count; ++i, nodes += stride, column += 2 * kFloatLanes) {
+      float* column = work.column + 2 * kFloatLanes * components.low;
+      for (int i = components.Count(); i > 0; --i, nodes += stride, column += 2 * kFloatLanes) {
         const F32 top = along_row(nodes);
         const F32 bottom = along_row(nodes + below);
         hn::Store(top, kF32, column);
@@ -320,7 +346,6 @@ class ComponentFilter : public BlockFilter {
     const F32 high = Floats(served.high);
     const bool all_served = out != nullptr || lattice.step == 0;
     const LaneSpreader spread(node_of_lane_.data());
-    const int count = units.Count() * lattice.components_per_unit;
     const int cells_across = grid_.Cells(in.size).width;
     const int rows = grid_.cell.height;
     const ptrdiff_t width = in.size.width;
@@ -331,7 +356,10 @@ class ComponentFilter : public BlockFilter {
         for (int y = 0; y < rows; y += kRows) {
           const R value = LoadRows<R>(in.Row(top + y) + x, in.stride);
           if (!all_served && !AnyWithin(value, low, high)) continue;
-          if (!interpolated) Interpolate(work, spread, count, row_start, cells_across, x);
+          if (!interpolated) {
+            Interpolate(work, spread, ComponentsRead(in.Part(x, top), units), row_start,
+                        cells_across, x);
+          }
           interpolated = true;
           const ptrdiff_t at = out == nullptr ? (top + y) * width + x : 0;
           float* pulls = work.pull + at;

@@ -17,6 +17,8 @@ struct Lattice {
   double step = 0;    // in counts; 0: every pixel needs every unit
   double serve = 0;   // a pixel reads the units that are nearer than this
   double gather = 0;  // a pixel adds to the units that are nearer than this
+  // If not 0, a pixel reads only the unit at its value times this, rounded down, and the next.
+  float units_per_count = 0;
   double counts_per_pull = 1;
   int components_per_unit = 2;
   int batch = 1;         // units handled in one pass over the block

@@ -39,15 +39,15 @@ class SliceExpansion {
     lattice.gather = (lattice.margin_units + 1) * step;
     lattice.cost = 6;
     lattice.counts_per_pull = centred_.Counts();
-    per_step_ = static_cast<float>(1 / step);
+    lattice.units_per_count = static_cast<float>(1 / step);
   }
 
   template <typename R>
   HWY_INLINE void Expand(Span units, const R& value, const R& valid, const Components& sums) const {
     const R centred = centred_(value) * valid;
-    const R position = value * hn::Set(kF32, per_step_);
+    const R position = value * hn::Set(kF32, lattice.units_per_count);
     const int first = units.low - lattice.margin_units;
-    const Span slices = Touched(position, {first, units.high + lattice.margin_units});
+    const Span slices = UnitsAround(position, {first, units.high + lattice.margin_units});
     for (int k = slices.low; k <= slices.high; ++k) {
       const R share = Tent(position - Floats(k));
       sums.Add(2 * (k - first), share * valid);
@@ -65,8 +65,8 @@ class SliceExpansion {
   HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
                             R& weight) const {
     const R centred = centred_(value);
-    const R position = value * hn::Set(kF32, per_step_);
-    const Span slices = Touched(position, units);
+    const R position = value * hn::Set(kF32, lattice.units_per_count);
+    const Span slices = UnitsAround(position, units);
     for (int k = slices.low; k <= slices.high; ++k) {
       const R share = Tent(position - Floats(k));
       const R count = smoothed[2 * (k - units.low)];
@@ -82,14 +82,6 @@ class SliceExpansion {
   static constexpr int kLargestBatch = 24;
   static constexpr int kShortestSum = 3;
   static constexpr int kLongestSum = 5;
-
-  // Those of `slices` that any lane has a share in.
-  template <typename R>
-  static HWY_INLINE Span Touched(const R& position, Span slices) {
-    const int first = static_cast<int>(hn::GetLane(hn::MinOfLanes(kF32, position.Min())));
-    const int last = static_cast<int>(hn::GetLane(hn::MaxOfLanes(kF32, position.Max()))) + 1;
-    return {std::max(first, slices.low), std::min(last, slices.high)};
-  }
 
   // The three sums follow each other through the slices. Sums this short are cheaper to add up
   // afresh than by their recurrence, and then do not depend on the first slice.
@@ -120,7 +112,6 @@ class SliceExpansion {
 
   int length_;
   Centred centred_;
-  float per_step_;
 };
 
 }  // namespace
