@@ -13,8 +13,10 @@ avx2_only() {
   without_targets SSSE3 SSE4 AVX3 AVX3_DL
 }
 
-cpu_has() {
-  grep -qw "$1" /proc/cpuinfo
+# Prints the targets that this CPU cannot run. A sanitizer learns nothing from compiling them.
+targets_beyond_cpu() {
+  grep -qw avx512bw /proc/cpuinfo || echo AVX3
+  grep -qw avx512_vbmi2 /proc/cpuinfo || echo AVX3_DL
 }
 
 # run_tests DIR SLOWDOWN [OPTION...]: SLOWDOWN stretches the time limits.
@@ -26,7 +28,7 @@ run_tests() {
     echo "No tests match: $*" >&2
     return 1
   fi
-  # These sanitizers cannot start under the wide address randomisation of recent kernels.
+  # GCC 12's sanitizers cannot start under the wide address randomisation of recent kernels.
   local fixed_addresses=(setarch --addr-no-randomize)
   "${fixed_addresses[@]}" true 2>/dev/null || fixed_addresses=()
   CK_TIMEOUT_MULTIPLIER=$slowdown "${fixed_addresses[@]}" \
@@ -50,36 +52,37 @@ stage_tests() {
   scripts/test
 }
 
-# configure_sanitized DIR SANITIZERS TARGET_FLAGS [OPTION...]
-configure_sanitized() {
-  local dir=$1 sanitizers=$2
+# One target for each width of vector.
+stage_clang() {
+  require_build_packages gstreamer1.0-plugins-good clang-14
+  CC=clang-14 CXX=clang++-14 configure "$ci_dir/clang" -Dwerror=true -Ddebug=false \
+    -Dtests=enabled -Dcpp_args="$(without_targets SSSE3 AVX3)"
+  meson compile -C "$ci_dir/clang"
+  run_tests "$ci_dir/clang" 1
+}
+
+# sanitized NAME SANITIZERS TARGET_FLAG [TEST OPTION...]
+sanitized() {
+  local dir=$ci_dir/$1 sanitizers=$2
   # Line tables are enough for reports, and compile faster than full debug information.
   local flags="$3 -g1 -fno-sanitize-recover=all"
   shift 3
-  configure "$dir" -Db_sanitize="$sanitizers" -Doptimization=1 -Ddebug=false -Dwerror=true \
-    -Dtests=enabled -Dc_args="$flags" -Dcpp_args="$flags" "$@"
+  require_build_packages gstreamer1.0-plugins-good
+  CC=gcc CXX=g++ configure "$dir" -Db_sanitize="$sanitizers" -Doptimization=1 -Ddebug=false \
+    -Dtests=enabled -Dexamples=disabled -Dc_args="$flags" -Dcpp_args="$flags"
+  G_SLICE=always-malloc run_tests "$dir" 10 "$@"
 }
 
-# One target for each width of vector. The next stage runs this build.
-stage_clang() {
-  require_build_packages gstreamer1.0-plugins-good clang-14 libclang-rt-14-dev
-  local other_avx512=AVX3
-  if cpu_has avx512bw && ! cpu_has avx512_vbmi2; then other_avx512=AVX3_DL; fi
-  # Clang leaves the sanitizers' functions for the program to supply.
-  CC=clang-14 CXX=clang++-14 configure_sanitized "$ci_dir/clang" address,undefined \
-    "$(without_targets SSSE3 "$other_avx512")" -Db_lundef=false
-  meson compile -C "$ci_dir/clang"
-}
-
+# Keeps every vector width that can run: SSSE3 has the same as SSE4.
 stage_asan() {
-  stage_clang
-  G_SLICE=always-malloc UBSAN_OPTIONS=print_stacktrace=1 run_tests "$ci_dir/clang" 10
+  local idle
+  mapfile -t idle < <(targets_beyond_cpu)
+  UBSAN_OPTIONS=print_stacktrace=1 sanitized asan address,undefined \
+    "$(without_targets SSSE3 "${idle[@]}")"
 }
 
 stage_tsan() {
-  require_build_packages gstreamer1.0-plugins-good
-  CC=gcc CXX=g++ configure_sanitized "$ci_dir/tsan" thread "$(avx2_only)" -Dexamples=disabled
-  G_SLICE=always-malloc TSAN_OPTIONS=halt_on_error=1 run_tests "$ci_dir/tsan" 10 --suite threads
+  TSAN_OPTIONS=halt_on_error=1 sanitized tsan thread "$(avx2_only)" --suite threads
 }
 
 # Unpacks arm64 packages into a folder. APT keeps their lists there too, so the host's
@@ -133,7 +136,7 @@ stage_current() {
   "${within[@]}" pkg-config --print-provides gstreamer-1.0 libhwy
   # What is left is the new baseline, SSE2, and one target for each wider vector that can run.
   local skip=(SSSE3 SSE4 AVX3 AVX3_DL AVX3_ZEN4 AVX10_2)
-  cpu_has avx512_fp16 || skip+=(AVX3_SPR)
+  grep -qw avx512_fp16 /proc/cpuinfo || skip+=(AVX3_SPR)
   [[ -f $dir/build.ninja ]] ||
     "${within[@]}" meson setup -Dwerror=true -Ddebug=false -Dtests=enabled -Dexamples=enabled \
       -Dcpp_args="$(without_targets "${skip[@]}")" "$dir"

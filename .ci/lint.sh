@@ -32,9 +32,11 @@ require_tidy() {
 
 stage_tidy() {
   require_tidy
-  # For its compile commands and generated headers.
+  # For its compile commands and generated headers. Without the precompiled one, a missing include
+  # shows.
   local dir=$ci_dir/tidy
-  CC=gcc CXX=g++ configure "$dir" -Dtests=enabled -Dexamples=enabled -Dcpp_args="$(avx2_only)"
+  CC=gcc CXX=g++ configure "$dir" -Dtests=enabled -Dexamples=enabled -Db_pch=false \
+    -Dcpp_args="$(avx2_only)"
   # The analyzer explores each instance of an unrolled kernel to its limit, which by default takes
   # minutes for one file. This is the limit of its own shallow mode.
   local budget=(-Xclang -analyzer-config -Xclang max-nodes=75000)

@@ -33,6 +33,10 @@ core_args = [
   '-ffp-contract=off',
 ]
 
+# GCC's own AVX-512 header initialises variables with themselves. Highway silences that warning, but
+# the precompiled header comes first.
+core_args += cpp.get_supported_arguments('-Wno-init-self')
+
 # For aarch64, GCC 12.2 can address a loop's stores from a null base. It then takes the function for
 # one with no effect, and drops its calls.
 if cpp.get_id() == 'gcc' and host_machine.cpu_family() == 'aarch64'
@@ -41,6 +45,7 @@ endif
 
 core_lib = static_library('bilateral-core', core_sources,
   cpp_args: core_args,
+  cpp_pch: 'pch/core.h',
   include_directories: project_root,
   dependencies: [hwy_dep, threads_dep],
   gnu_symbol_visibility: 'inlineshidden',
