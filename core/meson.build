@@ -37,6 +37,11 @@ core_args = [
 # the precompiled header comes first.
 core_args += cpp.get_supported_arguments('-Wno-init-self')
 
+# Watching scopes keeps every vector of the kernels in memory, and triples their compile time.
+if '@0@'.format(get_option('b_sanitize')).contains('address')
+  core_args += cpp.get_supported_arguments('-fno-sanitize-address-use-after-scope')
+endif
+
 # For aarch64, GCC 12.2 can address a loop's stores from a null base. It then takes the function for
 # one with no effect, and drops its calls.
 if cpp.get_id() == 'gcc' and host_machine.cpu_family() == 'aarch64'
