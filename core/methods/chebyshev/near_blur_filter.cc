@@ -8,6 +8,7 @@
 #include <string>
 
 #include "core/methods/chebyshev/chebyshev.h"
+#include "core/methods/error_budget.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/chebyshev/near_blur_filter.cc"
@@ -35,6 +36,15 @@ constexpr double kStillLevels = 0.125;
 
 int16_t Fixed(double value) {
   return static_cast<int16_t>(std::min<long>(std::lround(value * kOne), INT16_MAX));
+}
+
+// Leaving out a share of the window changes the shares of two values by at most as much.
+std::vector<int16_t> TapsToKeep(const ChannelSpec& spec, std::vector<float> taps) {
+  constexpr double kMovePerShare = 1.11;  // in range sigmas, at the worst contrast
+  const double move = std::min<double>(kMovePerShare * spec.range.sigma, spec.Peak());
+  const double least_kept = Magnitude(taps) * (1 - ErrorBudget(spec).taps / move);
+  while (taps.size() > 1 && Magnitude(taps) - 2 * taps.back() >= least_kept) taps.pop_back();
+  return FixedTaps(taps, 1 / Magnitude(taps));
 }
 
 class NearBlurFilter : public BlockFilter {
@@ -65,11 +75,11 @@ class NearBlurFilter : public BlockFilter {
     std::vector<float> down;
     for (int x = 0; x <= kernel.RadiusX(); ++x) across.push_back(static_cast<float>(kernel(x, 0)));
     for (int y = 0; y <= kernel.RadiusY(); ++y) down.push_back(static_cast<float>(kernel(0, y)));
-    across_ = FixedTaps(across, 1 / Magnitude(across));
-    down_ = FixedTaps(down, 1 / Magnitude(down));
+    across_ = TapsToKeep(spec, across);
+    down_ = TapsToKeep(spec, down);
 
     traits_.method = Method::kChebyshev;
-    traits_.halo = {kernel.RadiusX(), kernel.RadiusY()};
+    traits_.halo = {static_cast<int>(across_.size()) - 1, static_cast<int>(down_.size()) - 1};
     traits_.grain = {kWordLanes, 1};
     traits_.smallest_block = 2 * kTileAlignment;
     traits_.fixed_components = static_cast<double>(Components());

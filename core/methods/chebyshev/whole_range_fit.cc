@@ -2,6 +2,7 @@
 // the pixel. Fitting just that takes up to two powers fewer than a Chebyshev series.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/error_budget.h"
@@ -57,10 +58,51 @@ double Evaluate(const std::vector<double>& coefficients, double x) {
   return sum;
 }
 
+// With the series E, the ratio is E(p q) G(q) / (E(p p) G(p)). Times E(p p), which is near
+// exp(mu p p), its error is linear in the coefficients. This is power n's part, in tolerances.
+LeastSquares::Column ErrorsOfPower(const std::vector<Case>& cases, double mu, int n) {
+  LeastSquares::Column errors;
+  for (const Case& c : cases) {
+    const double error = std::pow(c.p * c.q, n) * c.gaussians - std::pow(c.p * c.p, n) * c.middle;
+    errors.push_back(error / std::exp(mu * c.p * c.p) / c.tolerance);
+  }
+  return errors;
+}
+
+// A series of these powers that starts with 1 and serves every case, or none. Lawson's algorithm:
+// least squares, in which the worst cases count for more in each round.
+std::vector<double> FitSeries(const std::vector<Case>& cases,
+                              const std::vector<LeastSquares::Column>& powers) {
+  constexpr int kRounds = 8;
+  std::vector<double> emphasis(cases.size(), 1);
+  const auto emphasised = [&](LeastSquares::Column column, double sign) {
+    for (size_t i = 0; i < column.size(); ++i) column[i] *= sign * emphasis[i];
+    return column;
+  };
+  for (int round = 0; round < kRounds; ++round) {
+    LeastSquares problem(emphasised(powers[0], -1));
+    for (size_t n = 1; n < powers.size(); ++n) problem.Add(emphasised(powers[n], 1));
+    // No series has a worst error below this weighted mean.
+    const double weight =
+        std::inner_product(emphasis.begin(), emphasis.end(), emphasis.begin(), 0.0);
+    if (Square(problem.Error()) > weight) break;
+    std::vector<double> series = problem.Solve();
+    series.insert(series.begin(), 1);
+    bool serves = true;
+    for (size_t i = 0; i < cases.size(); ++i) {
+      const Case& c = cases[i];
+      const double ratio = Evaluate(series, c.p * c.q) / Evaluate(series, c.p * c.p) * c.gaussians;
+      const double error = std::abs(ratio - c.middle) / c.tolerance;
+      serves = serves && error <= 1;
+      emphasis[i] *= std::sqrt(error);
+    }
+    if (serves) return series;
+  }
+  return {};
+}
+
 }  // namespace
 
-// With the series E, the ratio is E(p q) G(q) / (E(p p) G(p)). Times E(p p), which is near
-// exp(mu p p), its error is linear in the coefficients. The first of those is 1.
 std::vector<double> FitWholeRange(const ChannelSpec& spec) {
   // Beyond it, at a range sigma under 52, the powers cost more than any other filter.
   constexpr double kLargestMu = 6;
@@ -68,27 +110,13 @@ std::vector<double> FitWholeRange(const ChannelSpec& spec) {
   const double mu = Square(HalfRange(spec) / spec.range.sigma);
   if (mu > kLargestMu) return {};
   const std::vector<Case> cases = Cases(spec, mu);
-  const auto errors_of_power = [&](int n, double factor) {
-    LeastSquares::Column errors;
-    for (const Case& c : cases) {
-      const double error = std::pow(c.p * c.q, n) * c.gaussians - std::pow(c.p * c.p, n) * c.middle;
-      errors.push_back(factor * error / std::exp(mu * c.p * c.p) / c.tolerance);
-    }
-    return errors;
-  };
-
-  LeastSquares problem(errors_of_power(0, -1));
-  for (int degree = 0; degree <= kHighestDegree; ++degree) {
-    if (degree > 0) problem.Add(errors_of_power(degree, 1));
-    std::vector<double> series = problem.Solve();
-    series.insert(series.begin(), 1);
-    const auto holds = [&](const Case& c) {
-      const double ratio = Evaluate(series, c.p * c.q) / Evaluate(series, c.p * c.p) * c.gaussians;
-      return std::abs(ratio - c.middle) <= c.tolerance;
-    };
-    if (std::all_of(cases.begin(), cases.end(), holds)) return series;
+  std::vector<LeastSquares::Column> powers;
+  std::vector<double> series;
+  for (int n = 0; n <= kHighestDegree && series.empty(); ++n) {
+    powers.push_back(ErrorsOfPower(cases, mu, n));
+    series = FitSeries(cases, powers);
   }
-  return {};
+  return series;
 }
 
 }  // namespace bilateral

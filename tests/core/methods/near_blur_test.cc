@@ -98,7 +98,7 @@ START_TEST(test_wider_range_sigmas_take_fewer_powers) {
     return FitWholeRange(SpecOf(DefaultSimdTarget(), 8, 2, range)).size();
   };
   ck_assert_uint_eq(powers(40), 0);
-  ck_assert_uint_eq(powers(80), 7);
+  ck_assert_uint_eq(powers(80), 6);
   ck_assert_uint_eq(powers(1000), 2);
 }
 END_TEST
