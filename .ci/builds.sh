@@ -112,6 +112,7 @@ stage_aarch64() {
   [[ -f $dir/build.ninja ]] ||
     configure "$dir" --cross-file "$sysroot/sysroot.ini" --cross-file .ci/aarch64.ini \
       -Dplugin=false -Dtests=enabled -Dwerror=true -Ddebug=false
+  meson compile -C "$dir"
   run_tests "$dir" 20 --suite core
 
   # Highway 1.0.3 lets the compiler use these with NEON, and a Raspberry Pi 3 or 4 lacks them.

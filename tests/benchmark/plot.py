@@ -18,6 +18,7 @@ def save(curves: dict[str, dict[int, float]], ffmpeg_ms: Optional[float], path: 
     axes.set_yscale("log")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("{x:g}")
     axes.set(xlabel="spatial sigma", ylabel="ms for 1080p luma on one thread")
     axes.grid(alpha=0.3, which="both")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
