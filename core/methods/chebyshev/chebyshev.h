@@ -36,7 +36,7 @@ inline double HalfRange(const ChannelSpec& spec) { return 1 << (spec.depth - 1);
 // units of HalfRange(). Empty if the range sigma is too narrow for that.
 std::vector<double> FitWholeRange(const ChannelSpec& spec);
 
-// Without cells, so it keeps spec.quality on any pattern, at a cost that grows with the radius.
+// Without cells, so no pattern aliases, at a cost that grows with the radius.
 // Null unless the range kernel is a wide Gaussian, and the spatial one small and separable.
 std::unique_ptr<BlockFilter> MakeNearBlurFilter(const ChannelSpec& spec);
 
