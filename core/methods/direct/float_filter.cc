@@ -170,11 +170,13 @@ std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec, bool 
     return std::make_unique<FloatDirectFilter<RoughGaussianWeigher>>(
         spec, window, RoughGaussianWeigher(spec.range.sigma));
   }
-  return WithRangeWeight(spec.range, spec.Peak(), [&](auto weight) HWY_ATTR {
+  const auto with = [&](auto weight) HWY_ATTR {
     using Weigher = ExactWeigher<decltype(weight)>;
     return std::unique_ptr<BlockFilter>(
         new FloatDirectFilter<Weigher>(spec, window, {std::move(weight)}));
-  });
+  };
+  if (spec.range.shape == RangeShape::kExponential) return with(ExponentialWeight(spec.range));
+  return WithRangeWeight(spec.range, spec.Peak(), with);
 }
 
 }  // namespace bilateral::HWY_NAMESPACE
