@@ -13,6 +13,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/levels/sorted_filter.cc"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -40,6 +41,8 @@ class SortedFilter : public PlacedFilter {
     constexpr double kStepsPerSigmaOfTail = 2.5;
     constexpr int kTailSteps = 22;
     if (long_tail) step_ = static_cast<int>(std::ceil(spec.range.sigma / kStepsPerSigmaOfTail));
+    // A kernel that is wider than the range gets as many steps as the ring holds anyway.
+    step_ = std::min(step_, DivideUp(spec.RangePeak(), +kTailSteps));
     const LevelKernel kernel(spec, step_, /*whole_counts=*/true);
     radius_ = long_tail ? std::min(kernel.Radius(), +kTailSteps) : kernel.Radius();
     ring_ = RoundUp(2 * radius_ + 4, kFloatLanes);
@@ -77,11 +80,10 @@ class SortedFilter : public PlacedFilter {
   PerStage Work(Size block, double /*components*/) const override {
     const Size cells = MostCells(block);
     const double samples = static_cast<double>(cells.Area()) * across_.side * down_.side;
-    const double nodes = 4.0 * (spatial_.radius.width + 1) * (spatial_.radius.height + 1);
+    const double nodes = static_cast<double>(NodesRead().Area());
     const double vectors = 1.0 * sums_ * ring_ / kFloatLanes;
-    return {
-        0, 30 * samples + 6 * Levels(), 110 * samples,
-        static_cast<double>(block.Area()) * (100 + nodes * (12 + 1.5 * vectors) + 12 * vectors)};
+    return {0, 30 * samples + 6 * Levels(), 110 * samples,
+            static_cast<double>(block.Area()) * (100 + nodes * (3 + 1.5 * vectors) + 12 * vectors)};
   }
 
   void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override {
@@ -97,7 +99,9 @@ class SortedFilter : public PlacedFilter {
     sweep.compared = spec_.Guided() ? in.guide.Part(-sweep.lead.width, -sweep.lead.height, covered)
                                     : sweep.values;
     sweep.row = cells.width + 1;
-    std::fill_n(sweep.rings, Size{sweep.row, cells.height + 1}.Area() * sums_ * ring_, 0.0F);
+    sweep.nodes = sweep.row * (cells.height + 1);
+    sweep.last = sweep.places + covered.Area() - 1;
+    std::fill_n(sweep.rings, sweep.nodes * sums_ * ring_, 0.0F);
     const Span levels = Sort(sweep);
     log.Lap(kExpandStage);
 
@@ -109,10 +113,10 @@ class SortedFilter : public PlacedFilter {
         const int x = place->x - sweep.lead.width;
         const int y = place->y - sweep.lead.height;
         if (x < 0 || y < 0 || x >= size.width || y >= size.height) continue;
-        for (; gone < std::min(level - radius_ - 1, entered); ++gone) Spread<false>(sweep, gone);
+        for (; gone < std::min(level - radius_ - 1, entered); ++gone) Leave(sweep, gone);
         if (gone == entered) gone = entered = std::max(entered, level - radius_ - 1);
         for (; entered <= std::min(level + radius_ + 1, levels.high); ++entered)
-          Spread<true>(sweep, entered);
+          Enter(sweep, entered);
         out.Row(y)[x] = Filtered(sweep, *place, level);
       }
     }
@@ -131,15 +135,21 @@ class SortedFilter : public PlacedFilter {
 
     uint32_t* starts;  // of each level's samples, in `places`
     Place* places;
-    float* rings;   // for each node
-    float* shares;  // of the nodes that one pixel reads
+    const Place* last;
+    float* rings;     // for each node
+    float* shares;    // of the nodes that one pixel reads
+    float* smoothed;  // their sum
     Tile values;
     Tile compared;
     Size lead;
+    int nodes;
     int row;  // nodes in one
   };
 
   int Levels() const { return spec_.RangePeak() / step_ + 1; }
+
+  // By one pixel.
+  Size NodesRead() const { return {2 * spatial_.radius.width + 2, 2 * spatial_.radius.height + 2}; }
 
   Size MostCells(Size block) const {
     return {DivideUp(block.width + across_.side - 1, across_.side) + 2 * spatial_.radius.width + 2,
@@ -153,11 +163,12 @@ class SortedFilter : public PlacedFilter {
     sweep.places = arena.Take<Place>(cells.Area() * across_.side * down_.side);
     sweep.rings = arena.Take<float>(Size{cells.width + 1, cells.height + 1}.Area() * sums_ * ring_);
     sweep.shares = arena.Take<float>(taps_.size());
+    sweep.smoothed = arena.Take<float>(sums_ * ring_);
     return sweep;
   }
 
   // By counting, which keeps each level's samples in the order of the rows. Returns their levels.
-  Span Sort(const Sweep& sweep) const {
+  HWY_NOINLINE Span Sort(const Sweep& sweep) const {
     const Span values = ValueSpan(sweep.compared);
     const Span levels = {values.low / step_, values.high / step_};
     const uint64_t per_step = (uint64_t{1} << 32) / step_ + 1;
@@ -177,24 +188,44 @@ class SortedFilter : public PlacedFilter {
     return levels;
   }
 
-  // Adds a level's samples to their bins, or empties those. The upper bin may still hold some of
-  // the next level, but no pixel reaches it any more.
-  template <bool kEnter>
-  void Spread(const Sweep& sweep, int level) const {
+  // Adds a level's samples to their bins.
+  HWY_NOINLINE void Enter(const Sweep& sweep, int level) const {
+    // In order of value, samples lie all over a tile that no cache holds.
+    constexpr int kPrefetched = 16;
     const int slots[2] = {level % ring_, (level + 1) % ring_};
-    const ptrdiff_t node_floats = sums_ * ring_;
     for (const Place* place = sweep.Begin(level); place != sweep.Begin(level + 1); ++place) {
+      const Place ahead = *std::min(place + kPrefetched, sweep.last);
+      hwy::Prefetch(sweep.values.Row(ahead.y) + ahead.x);
+      hwy::Prefetch(sweep.compared.Row(ahead.y) + ahead.x);
       const int value = sweep.values.Row(place->y)[place->x];
       if (value == spec_.invalid_value) continue;
       const Corner corner = CornerOf(sweep, *place, level);
 #pragma GCC unroll 8
       for (int i = 0; i < 8; ++i) {
-        float* bin =
-            corner.rings + ((i & 1) + (i >> 1 & 1) * sweep.row) * node_floats + slots[i >> 2];
+        float* bin = NodeAt(sweep, corner, i & 3) + slots[i >> 2];
         const float share = corner.across[i & 1] * corner.down[i >> 1 & 1] * corner.level[i >> 2];
-        bin[0] = kEnter ? bin[0] + share : 0;
-        if (sums_ > 1) bin[ring_] = kEnter ? bin[ring_] + share * static_cast<float>(value) : 0;
+        bin[0] += share;
+        if (sums_ > 1) bin[ring_] += share * static_cast<float>(value);
       }
+    }
+  }
+
+  // Empties those bins. The upper one may still hold some of the next level, but no pixel reaches
+  // it any more.
+  HWY_NOINLINE void Leave(const Sweep& sweep, int level) const {
+    const int slots[2] = {level % ring_, (level + 1) % ring_};
+    const auto empty = [&](float* rings, int count) {
+      for (; count > 0; --count, rings += ring_) rings[slots[0]] = rings[slots[1]] = 0;
+    };
+    const Place* const end = sweep.Begin(level + 1);
+    constexpr int kNodesPerSample = 8;  // twice four, since those must be found first
+    if (kNodesPerSample * (end - sweep.Begin(level)) > sweep.nodes) {
+      return empty(sweep.rings, sweep.nodes * sums_);
+    }
+    for (const Place* place = sweep.Begin(level); place != end; ++place) {
+      const Corner corner = CornerOf(sweep, *place, level);
+      empty(NodeAt(sweep, corner, 0), 2 * sums_);
+      empty(NodeAt(sweep, corner, 2), 2 * sums_);
     }
   }
 
@@ -205,6 +236,11 @@ class SortedFilter : public PlacedFilter {
     float down[2];
     float level[2];
   };
+
+  // The rings of one of the four, counted row by row.
+  HWY_INLINE float* NodeAt(const Sweep& sweep, const Corner& corner, int node) const {
+    return corner.rings + (node % 2 + node / 2 * ptrdiff_t{sweep.row}) * sums_ * ring_;
+  }
 
   HWY_INLINE Corner CornerOf(const Sweep& sweep, Place place, int level) const {
     const auto split = [](int pixel, int side, int& node) {
@@ -223,13 +259,42 @@ class SortedFilter : public PlacedFilter {
             {1 - upper, upper}};
   }
 
-  uint16_t Filtered(const Sweep& sweep, Place place, int level) const {
+  // Sums kVectors of the rings of a pixel's nodes, from `slot` on. Two nodes at a time keep enough
+  // sums in flight.
+  template <int kVectors>
+  HWY_INLINE void Smooth(const Sweep& sweep, const float* first, int slot) const {
+    const ptrdiff_t node_floats = sums_ * ring_;
+    const Size nodes = NodesRead();
+    F32 sums[2 * kVectors];
+#pragma GCC unroll 8
+    for (F32& sum : sums) sum = hn::Zero(kF32);
+    for (int y = 0; y < nodes.height; ++y) {
+      const float* bins = first + y * sweep.row * node_floats + slot;
+      const float* shares = sweep.shares + y * (nodes.width + 1);
+      for (int x = 0; x < nodes.width; x += 2, bins += 2 * node_floats) {
+#pragma GCC unroll 8
+        for (int i = 0; i < 2 * kVectors; ++i) {
+          const int node = i / kVectors;
+          sums[i] =
+              hn::MulAdd(hn::Load(kF32, bins + node * node_floats + i % kVectors * kFloatLanes),
+                         hn::Set(kF32, shares[x + node]), sums[i]);
+        }
+      }
+    }
+#pragma GCC unroll 4
+    for (int i = 0; i < kVectors; ++i) {
+      hn::Store(hn::Add(sums[i], sums[kVectors + i]), kF32,
+                sweep.smoothed + slot + i * kFloatLanes);
+    }
+  }
+
+  HWY_NOINLINE uint16_t Filtered(const Sweep& sweep, Place place, int level) const {
     const int value = sweep.values.Row(place.y)[place.x];
     const bool hole = value == spec_.invalid_value;
     if (hole && !spec_.guidance.fill_holes) return value;
     const Corner corner = CornerOf(sweep, place, level);
     const Size radius = spatial_.radius;
-    const Size nodes = {2 * radius.width + 2, 2 * radius.height + 2};
+    const Size nodes = NodesRead();
     const int row = nodes.width + 1;  // of the taps, and of the shares
     for (int i = 0; i < nodes.height * row - 1; i += kFloatLanes) {
       const auto along = [&](const float* taps) HWY_ATTR {
@@ -241,22 +306,26 @@ class SortedFilter : public PlacedFilter {
                 kF32, sweep.shares + i);
     }
 
-    const ptrdiff_t node_floats = sums_ * ring_;
+    const int node_floats = sums_ * ring_;
     const float* first =
         corner.rings - (radius.height * ptrdiff_t{sweep.row} + radius.width) * node_floats;
-    const auto smoothed = [&](int slot) HWY_ATTR {
-      F32 sums[2] = {hn::Zero(kF32), hn::Zero(kF32)};
-      for (int y = 0; y < nodes.height; ++y) {
-        const float* bins = first + y * sweep.row * node_floats + slot;
-        const float* shares = sweep.shares + y * row;
-        for (int x = 0; x < nodes.width; x += 2, bins += 2 * node_floats) {
-          sums[0] = hn::MulAdd(hn::Load(kF32, bins), hn::Set(kF32, shares[x]), sums[0]);
-          sums[1] =
-              hn::MulAdd(hn::Load(kF32, bins + node_floats), hn::Set(kF32, shares[x + 1]), sums[1]);
-        }
-      }
-      return hn::Add(sums[0], sums[1]);
-    };
+    int done = 0;
+    for (; done + 4 * kFloatLanes < node_floats; done += 3 * kFloatLanes)
+      Smooth<3>(sweep, first, done);
+    switch ((node_floats - done) / kFloatLanes) {
+      case 1:
+        Smooth<1>(sweep, first, done);
+        break;
+      case 2:
+        Smooth<2>(sweep, first, done);
+        break;
+      case 3:
+        Smooth<3>(sweep, first, done);
+        break;
+      default:
+        Smooth<4>(sweep, first, done);
+    }
+    const auto smoothed = [&](int slot) HWY_ATTR { return hn::Load(kF32, sweep.smoothed + slot); };
     F32 total = hn::Zero(kF32);
     F32 sum = hn::Zero(kF32);
     for (int slot = 0, turn = ring_ - level % ring_; slot < ring_; slot += kFloatLanes) {
