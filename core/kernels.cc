@@ -69,6 +69,18 @@ double SpatialKernel::Mass() const {
   return std::max(1.0, rings * Square(spacing) * sigma_x * sigma_y / table.front());
 }
 
+double SpatialKernel::Variation() const {
+  const auto rim = static_cast<double>(table.size() - 1);
+  double slopes = table.back() * rim;
+  double weights = 0;
+  for (size_t i = 1; i < table.size(); ++i) {
+    const double radius = static_cast<double>(i) - 0.5;
+    slopes += std::abs(table[i] - table[i - 1]) * radius;
+    weights += table[i - 1] * (radius - 1.0 / 6) / 2 + table[i] * (radius + 1.0 / 6) / 2;
+  }
+  return slopes / weights * rim / kSigmasPerTable;
+}
+
 double ChannelSpec::NegligibleMove() const {
   return std::min(CountsPerLevel() / 2, range.sigma / 20) * ByQuality(2.0, 1.0, 0.25);
 }

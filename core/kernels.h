@@ -38,6 +38,9 @@ struct SpatialKernel {
   int RadiusY() const;
   // The sum of all weights over the centre's: how far the neighbours can outweigh a pixel.
   double Mass() const;
+  // Of a table: the share of its weight that changes place if it moves by one sigma, to first
+  // order.
+  double Variation() const;
 };
 
 // Range weights from a second picture.
@@ -58,6 +61,8 @@ struct ChannelSpec {
   int invalid_value = -1;
   Quality quality = Quality::kNormal;
   SimdTarget target = 0;
+  double samples_per_pixel = 1;  // of all the frame's channels, which share its time limit
+  bool for_photos = false;       // cells of a box or a table need not keep the quality on stripes
 
   int Peak() const { return (1 << depth) - 1; }
   bool Guided() const { return guidance.depth > 0; }

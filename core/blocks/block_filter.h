@@ -49,6 +49,8 @@ struct FilterTraits {
   double fixed_components = 0;
   double components_per_count = 0;
   std::string description;
+
+  double Components(double span) const { return fixed_components + span * components_per_count; }
 };
 
 // One channel of a plane.
@@ -94,6 +96,12 @@ class BlockFilter {
 
   // Roughly the vector instructions of each stage; linear in `components`.
   virtual PerStage Work(Size block, double components) const = 0;
+
+  // The same with the look's work, where neighbouring samples need `nearby` of the components.
+  // Work() assumes a photo's share.
+  virtual PerStage WholeWork(Size block, double components, double /*nearby*/) const {
+    return Work(block, components);
+  }
 
   // `in` has the halo. Its rows can be read, and those of `out` written, a vector past their end.
   virtual void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const = 0;

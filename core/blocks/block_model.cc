@@ -31,9 +31,8 @@ int RowsToSample(const PlaneFilters& filters, Size base) {
   constexpr Size kTypicalBlock = {256, 256};
   PerChannel<double> components{};
   components.fill(kTypicalComponents);
-  const PerStage work = filters.Work(filters.RoundedToGrain(kTypicalBlock), components);
-  const double per_sample = std::accumulate(work.begin(), work.end(), 0.0) /
-                            static_cast<double>(kTypicalBlock.Area() * filters.group_size);
+  const double per_sample =
+      filters.WorkPerSample(filters.RoundedToGrain(kTypicalBlock), components);
   return std::clamp(static_cast<int>(base.height * per_sample / 120), 2, 8);
 }
 
@@ -55,6 +54,13 @@ bool BlockModel::Shrink(const PlaneFilters& filters, Size& block) {
     block.height = RoundUp(block.height / 2, filters.grain.height);
   }
   return can_narrow || can_shorten;
+}
+
+bool BlockModel::IsTooSlow(const PlaneFilters& filters, Size block,
+                           const PerChannel<double>& components) {
+  // Vector instructions. Three planes of 640x480 then take about half a second.
+  constexpr double kMostPerSample = 1000;
+  return filters.WorkPerSample(block, components) > kMostPerSample;
 }
 
 bool BlockModel::Grow(Size& block) const {
@@ -118,18 +124,27 @@ BlockModel::Choice BlockModel::Choose(const PlaneFilters& filters, const PlaneRe
   const Size base = candidates_.front().size;
   if (use_spans) pyramid_.Sample(reader, rows, base, RowsToSample(filters, base));
 
-  Choice best;
-  for (int i = 0; i < static_cast<int>(candidates_.size()); ++i) {
+  const int last = static_cast<int>(candidates_.size()) - 1;
+  const auto choice = [&](int i, const PerChannel<double>& components) {
+    return Choice{i, Clipped(candidates_[i].size),
+                  Predict(i, filters, components, fields, threads)};
+  };
+  const auto now = [&] {
+    return filters.Components(
+        [&](int channel) { return use_spans ? pyramid_.MeanSpan(channel) : 0; });
+  };
+  // The size asked for is not in the pyramid, so it goes by the largest that is no larger.
+  PerChannel<double> of_last = now();
+  Choice best = {last, {}, HUGE_VAL};
+  for (int i = 0; i <= last - (last_is_asked_for_ ? 1 : 0); ++i) {
     if (use_spans) pyramid_.GrowTo(candidates_[i].size);
-    PerChannel<double> components{};
-    for (int c = 0; c < kMaxChannels; ++c) {
-      if (filters.filter[c] == nullptr) continue;
-      const FilterTraits& traits = filters.filter[c]->Traits();
-      components[c] = traits.fixed_components;
-      if (use_spans) components[c] += traits.components_per_count * pyramid_.MeanSpan(c);
-    }
-    const double seconds = Predict(i, filters, components, fields, threads);
-    if (i == 0 || seconds < best.seconds) best = {i, Clipped(candidates_[i].size), seconds};
+    const PerChannel<double> components = now();
+    const Choice tried = choice(i, components);
+    if (tried.seconds < best.seconds) best = tried;
+    if (tried.block.Area() <= candidates_[last].size.Area()) of_last = components;
+  }
+  if (last_is_asked_for_ && (last == 0 || !IsTooSlow(filters, candidates_[last].size, of_last))) {
+    return choice(last, of_last);
   }
   return best;
 }

@@ -3,6 +3,7 @@
 #ifndef BILATERAL_CORE_BLOCKS_BLOCK_MODEL_H_
 #define BILATERAL_CORE_BLOCKS_BLOCK_MODEL_H_
 
+#include <algorithm>
 #include <vector>
 
 #include "core/blocks/plane_filters.h"
@@ -21,24 +22,38 @@ class BlockModel {
   explicit BlockModel(SimdTarget target) : pyramid_(target) {}
 
   // Lists the sizes for a plane of `size`, squares and 2:1 in turn, while bytes(Size) <= `limit`.
-  // A `side` above 0 leaves only that square, or the largest that fits. Measured constants are
-  // kept if the sizes are the same as before.
+  // A `side` above 0 asks for that square, or the largest that fits. The others then serve only
+  // frames that it is too slow for; no frame spans more than `peak`. Measured constants are kept if
+  // the sizes are the same as before. Returns the bytes that suffice for every size.
   template <typename Bytes>
-  void SetCandidates(const PlaneFilters& filters, Size size, int side, size_t limit,
-                     const Bytes& bytes) {
-    const auto fits = [&](Size block) { return bytes(Clipped(block)) <= limit; };
+  size_t SetCandidates(const PlaneFilters& filters, Size size, int peak, int side, size_t limit,
+                       const Bytes& bytes) {
     plane_ = filters.RoundedToGrain(size);
-    Size block = side > 0 ? Clipped(filters.RoundedToGrain({side, side})) : SmallestBlock(filters);
-    while (!fits(block) && Shrink(filters, block)) {
-    }
+    const auto fits = [&](Size block) { return bytes(Clipped(block)) <= limit; };
+    const auto shrunk = [&](Size block) {
+      while (!fits(block) && Shrink(filters, block)) {
+      }
+      return block;
+    };
     size_t count = 0;
-    do {
+    size_t most_bytes = 0;
+    const auto list = [&](Size block) {
+      most_bytes = std::max(most_bytes, bytes(Clipped(block)));
       SetCandidate(count++, block, bytes(Clipped(block)));
-    } while (side == 0 && Grow(block) && fits(block));
+    };
+    last_is_asked_for_ = side > 0;
+    const Size asked =
+        shrunk(Clipped(filters.RoundedToGrain({std::max(side, 1), std::max(side, 1)})));
+    if (side == 0 || IsTooSlow(filters, asked, filters.Components([&](int) { return peak; }))) {
+      Size block = shrunk(SmallestBlock(filters));
+      do {
+        list(block);
+      } while (Grow(block) && fits(block));
+    }
+    if (side > 0) list(asked);
     candidates_.resize(count);
+    return most_bytes;
   }
-
-  Size LargestBlock() const { return Clipped(candidates_.back().size); }
 
   // `rows` is one of `fields` equal fields.
   Choice Choose(const PlaneFilters& filters, const PlaneReader& reader, const InputRows& rows,
@@ -58,6 +73,8 @@ class BlockModel {
 
   static Size SmallestBlock(const PlaneFilters& filters);
   static bool Shrink(const PlaneFilters& filters, Size& block);
+  static bool IsTooSlow(const PlaneFilters& filters, Size block,
+                        const PerChannel<double>& components);
   bool Grow(Size& block) const;
   Size Clipped(Size block) const;
   void SetCandidate(size_t index, Size size, size_t bytes);
@@ -66,6 +83,7 @@ class BlockModel {
                  int fields, int threads) const;
 
   Size plane_;
+  bool last_is_asked_for_ = false;
   std::vector<Candidate> candidates_;
   SpanPyramid pyramid_;
 };

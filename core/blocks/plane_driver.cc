@@ -41,11 +41,11 @@ bool PlaneDriver::Prepare(size_t spare_bytes) {
   for (int c = 0; c < kMaxChannels; ++c) filters[c] = chosen_[c].filter;
   filters_ = PlaneFilters(filters, Reader().Samples());
   const int per_group = filters_.per_group[std::max(filters_.first, 0)];
-  model_.SetCandidates(filters_, {Reader().Groups(), DivideUp(source_.Rows(), source_.Fields())},
-                       DivideUp(options_.block_side, per_group),
-                       options_.scratch_limit + spare_bytes,
-                       [this](Size block) { return ScratchBytes(block); });
-  scratch_bytes_ = ScratchBytes(HasFilter() ? model_.LargestBlock() : kBlendedBlock);
+  const size_t most_bytes = model_.SetCandidates(
+      filters_, {Reader().Groups(), DivideUp(source_.Rows(), source_.Fields())},
+      source_.RangeReader().Samples().peak, DivideUp(options_.block_side, per_group),
+      options_.scratch_limit + spare_bytes, [this](Size block) { return ScratchBytes(block); });
+  scratch_bytes_ = HasFilter() ? most_bytes : ScratchBytes(kBlendedBlock);
   return true;
 }
 

@@ -38,6 +38,22 @@ struct PlaneFilters {
     return {RoundUp(block.width, grain.width), RoundUp(block.height, grain.height)};
   }
 
+  // For a block whose samples span span(channel) counts.
+  template <typename SpanOf>
+  PerChannel<double> Components(const SpanOf& span) const {
+    PerChannel<double> components{};
+    for (int c = 0; c < kMaxChannels; ++c) {
+      if (filter[c] != nullptr) components[c] = filter[c]->Traits().Components(span(c));
+    }
+    return components;
+  }
+
+  double WorkPerSample(Size block, const PerChannel<double>& components) const {
+    const PerStage work = Work(block, components);
+    return std::accumulate(work.begin(), work.end(), 0.0) /
+           static_cast<double>(block.Area() * group_size);
+  }
+
   PerStage Work(Size block, const PerChannel<double>& components) const {
     constexpr double kPerBlock = 600;
     constexpr double kPerRow = 25;

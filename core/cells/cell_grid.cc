@@ -58,7 +58,7 @@ std::vector<double> CellBox(double edge) {
 
 // The kernel's mean over the cell at (x, y).
 double CellMean(const SpatialKernel& kernel, Size cell, int x, int y) {
-  constexpr int kSamples = 4;
+  constexpr int kSamples = 16;
   const Size count = {std::min(cell.width, kSamples), std::min(cell.height, kSamples)};
   SpatialKernel fine = kernel;  // in units of half a sample
   fine.sigma_x *= 2.0 * count.width / cell.width;

@@ -16,6 +16,7 @@ std::vector<SeparableTerm> SeparableTerms(const CellKernel& kernel) {
     return std::max_element(rest.begin(), rest.end(),
                             [](double a, double b) { return std::abs(a) < std::abs(b); });
   };
+  const double tolerated = kRelativeError * *largest();
   std::vector<SeparableTerm> terms;
   do {
     const auto pivot = static_cast<int>(largest() - rest.begin());
@@ -28,7 +29,7 @@ std::vector<SeparableTerm> SeparableTerms(const CellKernel& kernel) {
       term.down.push_back(static_cast<float>(down(y)));
       for (int x = 0; x < columns; ++x) rest[y * columns + x] -= down(y) * across(x);
     }
-  } while (std::abs(*largest()) > kRelativeError * kernel.At(0, 0) &&
+  } while (std::abs(*largest()) > tolerated &&
            static_cast<int>(terms.size()) < std::min(rows, columns));
   return terms;
 }

@@ -31,8 +31,8 @@ namespace {
 
 class SpanLook : public PlaneLook {
  public:
-  SpanLook(const BlockFilter& filter, HandOver hand_over, SimdTarget target)
-      : filter_(filter), hand_over_(std::move(hand_over)), target_(target) {}
+  SpanLook(const BlockFilter& filter, HandOver hand_over, ChannelSpec spec)
+      : filter_(filter), hand_over_(std::move(hand_over)), spec_(std::move(spec)) {}
 
   Needs NeedsFor(const ChannelShape& shape) const override {
     Needs needs;
@@ -42,7 +42,7 @@ class SpanLook : public PlaneLook {
   }
 
   void Note(const BlockInput& in, Arena /*arena*/) const override {
-    const Span span = BILATERAL_DISPATCH(MeasureSpan, target_)(in.samples);
+    const Span span = BILATERAL_DISPATCH(MeasureSpan, spec_.target)(in.samples);
     const std::lock_guard lock(notes_mutex_);
     Extremes& extremes = *in.notes.As<Extremes>();
     extremes = {std::max(extremes.highest, span.high),
@@ -52,7 +52,7 @@ class SpanLook : public PlaneLook {
   FilterChoice Conclude(const PlaneNotes& notes, Arena /*arena*/) const override {
     const Extremes& extremes = *notes.As<Extremes>();
     const int span = extremes.highest - (UINT16_MAX - extremes.lowest_from_top);
-    return IsFastEnough(filter_, span, target_) ? FilterChoice{&filter_} : hand_over_();
+    return IsFastEnough(filter_, span, spec_) ? FilterChoice{&filter_} : hand_over_();
   }
 
  private:
@@ -63,19 +63,20 @@ class SpanLook : public PlaneLook {
 
   const BlockFilter& filter_;
   HandOver hand_over_;
-  SimdTarget target_;
+  ChannelSpec spec_;
 };
 
 }  // namespace
 
-bool IsFastEnough(const BlockFilter& filter, int span, SimdTarget target) {
+double ShareOfLimit(const BlockFilter& filter, Contrast contrast, const ChannelSpec& spec) {
   constexpr Size kFrame = {640, 480};
   constexpr size_t kLeastScratchBytes = 8'000'000;  // that a thread may count on
   // On a 2.4 GHz Zen 1, an instruction on 8 floats takes up to 0.65 ns, and 0.35 in the smoothers'
   // plain loops. Every target gets the same limit, so that much the same settings run on all.
   constexpr double kMostFloatOperations = 8 * 1.45e9;
-  constexpr PerStage kShares = {1, 1, 0.55, 1};
+  constexpr double kShareOfSmoothers = 0.55;
   const FilterTraits& traits = filter.Traits();
+  const PerStage shares = {1, 1, traits.method == Method::kDirect ? 1 : kShareOfSmoothers, 1};
   const auto part = [&](Size parts) {
     return Size{RoundUp(DivideUp(kFrame.width, parts.width), traits.grain.width),
                 RoundUp(DivideUp(kFrame.height, parts.height), traits.grain.height)};
@@ -84,16 +85,16 @@ bool IsFastEnough(const BlockFilter& filter, int span, SimdTarget target) {
   while (filter.ScratchBytes(part(parts)) > kLeastScratchBytes && parts.height < kFrame.height) {
     (parts.width > parts.height ? parts.height : parts.width) *= 2;
   }
-  const PerStage work =
-      filter.Work(part(parts), traits.fixed_components + traits.components_per_count * span);
-  const double vectors = std::inner_product(work.begin(), work.end(), kShares.begin(), 0.0) *
+  const PerStage work = filter.WholeWork(part(parts), traits.Components(contrast.in_block),
+                                         traits.Components(contrast.nearby));
+  const double vectors = std::inner_product(work.begin(), work.end(), shares.begin(), 0.0) *
                          static_cast<double>(parts.Area());
-  return vectors * FloatLanes(target) <= kMostFloatOperations;
+  return spec.samples_per_pixel * vectors * FloatLanes(spec.target) / kMostFloatOperations;
 }
 
 std::unique_ptr<PlaneLook> MakeSpanLook(const BlockFilter& filter, HandOver hand_over,
-                                        SimdTarget target) {
-  return std::make_unique<SpanLook>(filter, std::move(hand_over), target);
+                                        const ChannelSpec& spec) {
+  return std::make_unique<SpanLook>(filter, std::move(hand_over), spec);
 }
 
 }  // namespace bilateral

@@ -7,20 +7,31 @@
 #include <memory>
 
 #include "core/blocks/plane_look.h"
-#include "core/simd/target.h"
+#include "core/kernels.h"
 
 namespace bilateral {
 
 // Gives the filter that takes over, with its warning.
 using HandOver = std::function<FilterChoice()>;
 
-// Whether `filter` takes under a second for 640x480 samples of white noise that span `span` counts.
-// It must count its Work() in vectors of floats.
-bool IsFastEnough(const BlockFilter& filter, int span, SimdTarget target);
+// The counts that samples span, on average. White noise has the same in both.
+struct Contrast {
+  int in_block = 0;
+  int nearby = 0;
+};
+
+// The limit is a little under a second for a 640x480 frame, all of whose channels are like this
+// one.
+double ShareOfLimit(const BlockFilter& filter, Contrast contrast, const ChannelSpec& spec);
+
+// On white noise that spans `span` counts.
+inline bool IsFastEnough(const BlockFilter& filter, int span, const ChannelSpec& spec) {
+  return ShareOfLimit(filter, {span, span}, spec) <= 1;
+}
 
 // Chooses `filter` for each frame whose span lets it be fast enough.
 std::unique_ptr<PlaneLook> MakeSpanLook(const BlockFilter& filter, HandOver hand_over,
-                                        SimdTarget target);
+                                        const ChannelSpec& spec);
 
 }  // namespace bilateral
 

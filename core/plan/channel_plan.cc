@@ -60,9 +60,9 @@ FilterChoice ChannelPlan::StartWith(const Settings& settings) {
       filter_ = FastestFilter(spec_, method_);
       return {filter_.get(), filter_->Look()};
   }
-  if (IsFastEnough(*filter_, spec_.Peak(), spec_.target)) return {filter_.get()};
-  look_ = MakeSpanLook(*filter_, hand_over("a larger range sigma for this picture's contrast"),
-                       spec_.target);
+  if (IsFastEnough(*filter_, spec_.Peak(), spec_)) return {filter_.get()};
+  look_ =
+      MakeSpanLook(*filter_, hand_over("a larger range sigma for this picture's contrast"), spec_);
   return {nullptr, look_.get()};
 }
 

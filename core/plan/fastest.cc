@@ -4,10 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "core/cells/time_limit.h"
 #include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/direct/direct.h"
 #include "core/methods/guided/guided.h"
 #include "core/methods/levels/levels.h"
+#include "core/plan/bounded_work.h"
 
 namespace bilateral {
 namespace {
@@ -18,15 +20,17 @@ using FilterPtr = std::unique_ptr<BlockFilter>;
 constexpr double kTypicalSpan = 0.4;
 // A range sigma that asks for more belongs to a sensor that uses a sliver of its range.
 constexpr double kMostTypicalComponents = 100;
-// Up to here, even noise that needs every component takes well under a second at 640x480.
+// Up to here, even noise that needs every component is seldom faster sorted.
 constexpr double kMostUnguardedComponents = 300;
 // An instruction of levels takes this much longer than one of a window, which neither misses the
 // cache nor mispredicts a branch. `benchmark.py --only choice` times both sides of the choice.
 constexpr double kLevelsHandicap = 1.2;
 // One instruction for a vector of bytes. It spares listing the taps of a window that cannot win.
 constexpr double kLeastWorkPerTap = 1.0 / 64;
-// The exact window takes half a second at 640x480 for this many taps with a table's weights.
+// The exact window takes 0.2 s for each 640x480 plane with this many taps and a table's weights.
 constexpr size_t kMostExactTaps = 700;
+// No window of more keeps the time limit.
+constexpr double kMostTapsInLimit = 10'000;
 
 size_t Taps(const ChannelSpec& spec) {
   return Size{2 * spec.spatial.RadiusX() + 1, 2 * spec.spatial.RadiusY() + 1}.Area();
@@ -68,9 +72,39 @@ FilterPtr Levels(const ChannelSpec& spec) {
   return spec.Guided() ? MakeSortedFilter(spec) : MakePaperLevelsFilter(spec);
 }
 
+double ShareOnNoise(const BlockFilter& filter, const ChannelSpec& spec) {
+  return ShareOfLimit(filter, {spec.RangePeak(), spec.RangePeak()}, spec);
+}
+
+// The sorted filter's levels and cells are few, so its error grows with the range sigma.
+// `benchmark.py --only margins` shows what these limits, and the cells for photos, leave to spare.
+bool SortedKeepsQuality(const ChannelSpec& spec) {
+  return spec.Guided() || spec.range.sigma <= spec.ByQuality(12, 6, 3) * spec.CountsPerLevel();
+}
+
+// Adds what can take over from `filter` on a picture that it is too slow for.
 FilterPtr Bounded(FilterPtr filter, const ChannelSpec& spec) {
-  if (AllComponents(*filter, spec) <= kMostUnguardedComponents) return filter;
-  return WithBoundedWork(spec, std::move(filter), WindowOr(MakeSortedFilter(spec), spec));
+  Alternatives others;
+  double share = ShareOnNoise(*filter, spec);
+  const bool sorted = SortedKeepsQuality(spec);
+  if (sorted && AllComponents(*filter, spec) > kMostUnguardedComponents) {
+    others.steady = WindowOr(MakeSortedFilter(spec), spec);
+    share = std::min(share, ShareOnNoise(*others.steady, spec));
+  }
+  const auto reserve = [&](bool serves, auto make, const ChannelSpec& own) {
+    FilterPtr made = serves && share > 1 ? make(own) : nullptr;
+    if (!made || ShareOnNoise(*made, spec) >= share) return;
+    share = ShareOnNoise(*made, spec);
+    others.reserves.push_back(std::move(made));
+  };
+  ChannelSpec for_photos = spec;
+  for_photos.for_photos = true;
+  reserve(spec.spatial.shape == SpatialShape::kBox, Levels, for_photos);
+  reserve(sorted, MakeSortedFilter, spec);
+  reserve(spec.spatial.shape == SpatialShape::kCustom, MakeHistogramFilter, for_photos);
+  reserve(static_cast<double>(Taps(spec)) < share * kMostTapsInLimit, Direct, spec);
+  if (!others.steady && others.reserves.empty() && share <= kSlowShare) return filter;
+  return WithBoundedWork(spec, std::move(filter), std::move(others));
 }
 
 }  // namespace

@@ -27,6 +27,19 @@ double Trim(std::vector<double>& table) {
              : static_cast<double>(table.size() - 1) / static_cast<double>(before - 1);
 }
 
+double SamplesPerPixel(const Format& format, SimdTarget target) {
+  double samples = 0;
+  for (int p = 0; p < PlaneCount(format); ++p) {
+    const PlaneFormat& plane = format.planes[p];
+    const Packing packing(format, p, target);
+    for (int c = 0; c < packing.channels; ++c) {
+      if (!IsCopied(packing.letter[c]))
+        samples += 1.0 * packing.per_group[c] / plane.sub_x / plane.sub_y;
+    }
+  }
+  return samples;
+}
+
 // Everything but the sigmas. A custom kernel without a table stays Gaussian.
 ChannelSpec CommonSpec(const Settings& settings, const Format& format, SimdTarget target) {
   ChannelSpec spec;
@@ -44,6 +57,7 @@ ChannelSpec CommonSpec(const Settings& settings, const Format& format, SimdTarge
   spec.invalid_value = InvalidValue(settings, format);
   spec.quality = settings.quality;
   spec.target = target;
+  spec.samples_per_pixel = SamplesPerPixel(format, target);
   return spec;
 }
 

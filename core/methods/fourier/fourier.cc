@@ -115,7 +115,7 @@ class FourierLook : public PlaneLook {
     if (!fit) return {};
     Fitted fitted;
     fitted.filter = MakeFourierFilter(spec_, *fit, smoother_);
-    if (!IsFastEnough(*fitted.filter, range, spec_.target)) return {};
+    if (!IsFastEnough(*fitted.filter, range, spec_)) return {};
     fitted.terms = static_cast<int>(fit->coefficients.size());
     if (smoother_->Grid().cell.Area() > 1) return fitted;
     const ErrorBound bound = FourierErrorBound(spec_, *fit, range);

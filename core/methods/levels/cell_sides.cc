@@ -38,25 +38,48 @@ struct Convexity {
   double error = 0;  // what is left, in 8-bit levels
 };
 
+// Cells blur the rim over twice their side. On a busy photo the error is this many range sigmas,
+// times the power 1.5 of a side over the radius; the two axes' powers average.
+double BoxError(const ChannelSpec& spec, double sides_to_rim) {
+  constexpr double kRimError = 0.22;
+  constexpr double kWidestSpread = 80;  // levels; a photo has no more contrast to let in
+  const double spread = spec.range.Spread() / spec.CountsPerLevel();
+  return kRimError * (spec.for_photos ? std::min(spread, kWidestSpread) : spread) /
+         std::pow(sides_to_rim, 1.5);
+}
+
+// On photos and noise, it grows with the weight that the cells misplace. The figures are those of a
+// disc, which errs most for its variation.
+double TableError(const ChannelSpec& spec, double side_in_sigmas) {
+  constexpr double kInPlainBlur = 2.6;  // levels
+  constexpr double kWidestSpread = 160;
+  const double spread = spec.range.Spread() / spec.CountsPerLevel();
+  return kInPlainBlur * std::sqrt(std::min(spread / kWidestSpread, 1.0)) *
+         spec.spatial.Variation() * side_in_sigmas;
+}
+
 // Appends `axis` if it serves a kernel of `sigma` along it.
 void TrySide(const ChannelSpec& spec, const LevelBudget& budget, TentAxis axis, double sigma,
              std::vector<CellSide>& sides) {
   const SpatialKernel& kernel = spec.spatial;
+  const bool short_runs = 2 * axis.run <= std::max(axis.side, 4);
   if (kernel.shape == SpatialShape::kBox) {
-    // Cells blur the rim over twice their side. On a busy photo the error is this many range
-    // sigmas, times the power 1.5 of a side over the radius; the two axes' powers average.
-    constexpr double kRimError = 0.22;
     const double sides_to_rim = std::round(sigma) / axis.side;
-    const double error =
-        kRimError * spec.range.Spread() / spec.CountsPerLevel() / std::pow(sides_to_rim, 1.5);
+    const double error = BoxError(spec, sides_to_rim);
     constexpr double kFewestSidesToRim = 3;
-    if (sides_to_rim >= kFewestSidesToRim && error <= std::sqrt(2) * budget.total &&
-        2 * axis.run <= std::max(axis.side, 4)) {
+    if (sides_to_rim >= kFewestSidesToRim && error <= std::sqrt(2) * budget.total && short_runs) {
       sides.push_back({axis, static_cast<int>(std::ceil(sides_to_rim - 0.5)), error});
     }
     return;
   }
   const bool table = kernel.shape == SpatialShape::kCustom;
+  const int table_radius = (static_cast<int>(3 * sigma) + axis.side / 2) / axis.side;
+  if (table && spec.for_photos) {
+    const double error = TableError(spec, axis.side / sigma);
+    if (2 * axis.side <= sigma && error <= budget.total && short_runs)
+      sides.push_back({axis, table_radius, error});
+    return;
+  }
   const double per_leak = ErrorPerLeak(spec);
   const GaussianOnAxis gaussian(axis, table ? sigma * SmoothnessOfTable(kernel) : sigma,
                                 budget.BesideLevels() / per_leak);
@@ -66,8 +89,7 @@ void TrySide(const ChannelSpec& spec, const LevelBudget& budget, TentAxis axis, 
   // A guide's sums exist only for runs of two pixels or more.
   if (!spec.Guided() || axis.run > 2) error = std::max(error, per_leak * gaussian.RunLeak());
   if (error > budget.total) return;
-  const int radius = table ? (static_cast<int>(3 * sigma) + axis.side / 2) / axis.side
-                           : static_cast<int>(gaussian.Taps().size()) - 1;
+  const int radius = table ? table_radius : static_cast<int>(gaussian.Taps().size()) - 1;
   sides.push_back({axis, radius, error, convexity.dent, gaussian.OwnWeight(), gaussian.Taps()});
 }
 

@@ -45,6 +45,19 @@ PerStage HistogramFilter::Work(Size block, double components) const {
   return plan_.Work(block, components);
 }
 
+PerStage HistogramFilter::WholeWork(Size block, double components, double nearby) const {
+  PerStage work = plan_.Work(block, components, nearby);
+  if (!plan_.plane_wide) return work;
+  // The look sums each pixel once, and smooths every level that the plane holds.
+  LevelLayout look = plan_;
+  look.plane_wide = false;
+  const PerStage with_halo = look.Work(block, plan_.scale.levels, nearby);
+  work[kExpandStage] += with_halo[kExpandStage] * static_cast<double>(block.Area()) /
+                        static_cast<double>(look.Covered(block).Area());
+  work[kSmoothStage] += with_halo[kSmoothStage];
+  return work;
+}
+
 bool HistogramFilter::ServesAsGathered() const { return plan_.scale.OneWindow() && !hole_filler_; }
 
 HistogramFilter::Workspace HistogramFilter::Carve(Size block, Arena& arena) const {

@@ -19,6 +19,7 @@ class HistogramFilter : public PlacedFilter {
 
   size_t ScratchBytes(Size block) const override;
   PerStage Work(Size block, double components) const override;
+  PerStage WholeWork(Size block, double components, double nearby) const override;
   void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override;
   const PlaneLook* Look() const override { return plane_bins_ ? &*plane_bins_ : nullptr; }
 

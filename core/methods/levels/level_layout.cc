@@ -21,10 +21,14 @@ Size LevelLayout::Nodes(Size block) const {
           covered.height / down.side + 2 * ends - 1};
 }
 
-// The figures count the instructions of each stage's loops: once for each pass, and for each level.
 PerStage LevelLayout::Work(Size block, double levels) const {
-  const double local =
-      2 + (scale.OneWindow() ? std::min(kTypicalColumnSpan * scale.levels, levels) : levels / 2);
+  const double spanned =
+      scale.OneWindow() ? std::min(kTypicalColumnSpan * scale.levels, levels) : levels / 2;
+  return Work(block, levels, 2 + spanned);
+}
+
+// The figures count the instructions of each stage's loops: once for each pass, and for each level.
+PerStage LevelLayout::Work(Size block, double levels, double local) const {
   const double vectors = static_cast<double>(Covered(block).Area()) / lanes;
   const double node_vectors = 2.0 * static_cast<double>(Nodes(block).Area()) / lanes;
   const double planes = levels * PlanesPerPair() / 2;

@@ -45,7 +45,9 @@ struct LevelLayout {
   // first is the one at the block's corner.
   Size Nodes(Size block) const;
 
-  // Vector instructions, for a block that holds `levels`.
+  // Vector instructions, for a block that holds `levels`, and `local` in a vector-wide column.
+  PerStage Work(Size block, double levels, double local) const;
+  // For a photo's columns.
   PerStage Work(Size block, double levels) const;
 };
 

@@ -26,15 +26,6 @@ std::unique_ptr<BlockFilter> MakePaperLevelsFilter(const ChannelSpec& spec);
 // is slower than the others on any picture but noise. Null where the window is too small for cells.
 std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec);
 
-// Vector instructions for each sample of a block of the usual size that needs `components`.
-double WorkPerSample(const BlockFilter& filter, double components);
-
-// Runs `usual`, unless a look finds that a plane's samples spread over so many levels that
-// `bounded`, whose work does not depend on them, does less.
-std::unique_ptr<BlockFilter> WithBoundedWork(const ChannelSpec& spec,
-                                             std::unique_ptr<BlockFilter> usual,
-                                             std::unique_ptr<BlockFilter> bounded);
-
 }  // namespace bilateral
 
 #endif  // BILATERAL_CORE_METHODS_LEVELS_LEVELS_H_

@@ -1,5 +1,4 @@
 core_sources += files(
-  'bounded_work.cc',
   'cell_sides.cc',
   'float_mixer.cc',
   'histogram_filter.cc',

@@ -98,7 +98,7 @@ START_TEST(test_model_leaves_a_size_that_measures_slow) {
   const PlaneFilters filters({filter.get()}, reader.Samples());
   const std::vector<uint8_t> black(size_t{512} * 512);
   BlockModel model(spec.target);
-  model.SetCandidates(filters, {512, 512}, 0, 1, [](Size /*block*/) { return size_t{1}; });
+  model.SetCandidates(filters, {512, 512}, 255, 0, 1, [](Size /*block*/) { return size_t{1}; });
   const auto choose = [&] { return model.Choose(filters, reader, {black.data(), 512, 512}, 1, 1); };
 
   const BlockModel::Choice first = choose();
