@@ -14,6 +14,7 @@ import guided
 import margins
 import peers
 import streams
+import worst_input
 from definition import Definition
 from footage import Samples, pan
 
@@ -134,7 +135,10 @@ class Benchmark:
         self.plot(curves, self.methods_plot and self.methods_plot.with_name("kernels.png"))
 
     def worst(self) -> None:
-        constant_time.worst(table, row)
+        worst_input.report(table, row)
+
+    def search(self) -> None:
+        worst_input.search(table, row)
 
     def choice(self) -> None:
         sigmas = (1.5, 2, 2.5, 3)
@@ -183,7 +187,7 @@ def main() -> None:
     parts = ("grid", "targets", "kernels", "worst", "methods", "pipelines", "denoising", "guided",
              "streams")
     # These check the figures that decide accuracy and speed, after a change to a kernel.
-    on_request = ("choice", "margins")
+    on_request = ("choice", "margins", "search")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts + on_request, default=parts)
     parser.add_argument("--photo", type=Path, default=PHOTO, help="the picture to pan over")

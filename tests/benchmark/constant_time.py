@@ -1,4 +1,4 @@
-"""Time against the spatial sigma for each depth and kernel, and on the worst input."""
+"""Time against the spatial sigma for each depth and kernel."""
 
 import numpy as np
 
@@ -19,16 +19,6 @@ KERNELS = (
     ("exponential", "GRAY8", "range-kernel=exponential"),
     ("range table", "GRAY8", TUKEY),
 )
-# The slowest of each kind that a sweep over sigmas, kernels and qualities found.
-WORST = (
-    "sigma-spatial=4 sigma-range=0.01",
-    "sigma-spatial=128 sigma-range=0.01",
-    "sigma-spatial=128 sigma-range=0.3",
-    "sigma-spatial=128 sigma-range=0.05 quality=high range-kernel=exponential",
-    'sigma-spatial=4 sigma-range=12 range-kernel=custom range-table="<0.01,1>"',
-    'sigma-spatial=128 sigma-range=0.02 range-kernel=exponential spatial-kernel=custom '
-    'spatial-table="<1,1>"',
-)
 
 
 def kernels(frames, table, row):
@@ -46,11 +36,3 @@ def kernels(frames, table, row):
         row(name, *(f"{run.ms:.1f}" for run in runs))
         curves[name] = {sigma: run.ms for sigma, run in zip(SIGMAS, runs)}
     return curves
-
-
-def worst(table, row):
-    table("16-bit white noise at 640x480, one thread", "Settings", "ms")
-    noise = np.random.default_rng(0).integers(0, 256, (480, 640, 3), np.uint8)
-    for properties in WORST:
-        run = element.run([noise], f"{properties} n-threads=1", "GRAY16_LE", repeats=2)
-        row(f"`{properties}`", f"{min(s.get_value('measured-time') for s in run.stats) / 1e6:.0f}")

@@ -1,6 +1,7 @@
 """The filter by its definition, at scattered pixels."""
 
 import math
+from collections.abc import Callable
 from typing import Optional
 
 import numpy as np
@@ -8,14 +9,34 @@ from numpy.typing import NDArray
 
 from footage import Samples
 
+Sigmas = NDArray[np.float64]
+Kernel = Callable[[Sigmas], Sigmas]
+
+
+def gaussian(sigmas: Sigmas) -> Sigmas:
+    return np.exp(-0.5 * sigmas**2)
+
+
+def exponential(sigmas: Sigmas) -> Sigmas:
+    return np.exp(-sigmas)
+
+
+def box(sigmas: Sigmas) -> Sigmas:
+    return np.ones_like(sigmas)
+
+
+def tabulated(*weights: float) -> Kernel:
+    return lambda sigmas: np.interp(sigmas, np.linspace(0, 3, len(weights)), weights, right=0)
+
 
 class Definition:
     def __init__(self, luma: Samples, sigma_spatial: float, sigma_range: float,
-                 places: Optional[tuple[NDArray[np.intp], ...]] = None) -> None:
+                 places: Optional[tuple[NDArray[np.intp], ...]] = None,
+                 spatial: Kernel = gaussian, range_kernel: Kernel = gaussian) -> None:
         """`places` are rows and columns; without them, fewer are drawn as the window grows."""
-        radius = math.ceil(3 * sigma_spatial)
+        radius = round(sigma_spatial) if spatial is box else math.ceil(3 * sigma_spatial)
         side = 2 * radius + 1
-        bell = np.exp(-0.5 * ((np.arange(side) - radius) / sigma_spatial) ** 2)
+        window = spatial(np.hypot(*(np.indices((side, side)) - radius)) / sigma_spatial)
         count = min(20_000, 10_000_000 // side**2)
         self.rows, self.columns = (
             places or np.random.default_rng(2).integers(0, luma.shape, (count, 2)).T)
@@ -23,7 +44,7 @@ class Definition:
             np.pad(luma, radius, mode="reflect"), (side, side)
         )[self.rows, self.columns].astype(np.float32)
         centres = luma[self.rows, self.columns, None, None]
-        weights = np.exp(-0.5 * ((windows - centres) / sigma_range) ** 2) * np.outer(bell, bell)
+        weights = range_kernel(np.abs(windows - centres) / sigma_range) * window
         self.values = (weights * windows).sum((1, 2)) / weights.sum((1, 2))
         self.shape = luma.shape
 

@@ -29,6 +29,8 @@ def pack(frame: Samples, video_format: str) -> bytes:
         deep = (frame.astype("<u2") << 8 | np.roll(frame, 1, axis=2)) >> 16 - DEPTHS[video_format]
         planes = [] if video_format == "GRAY16_LE" else [deep[::2, ::2, 1], deep[::2, ::2, 2]]
         return b"".join(plane.tobytes() for plane in [deep[..., 0], *planes])
+    if video_format == "Y444":
+        return np.moveaxis(frame, 2, 0).tobytes()
     if video_format == "NV12":
         return luma.tobytes() + chroma[::2, ::2].tobytes()
     assert video_format == "YUY2"

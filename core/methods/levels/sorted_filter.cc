@@ -381,9 +381,9 @@ std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec) {
   const bool narrow = !spec.Guided() && spec.range.sigma < 2 * spec.CountsPerLevel();
   const double cells_per_radius = narrow ? 3 : spec.ByQuality(3, 4, 6);
   const double sigmas = (kernel.shape == SpatialShape::kBox ? 1 : 3) / cells_per_radius;
-  // A table reaches a cell further than a Gaussian. With larger cells, the halo of a block would
-  // outgrow a thread's memory.
-  constexpr double kLargestForTable = 64;
+  // A table reaches a cell further than a Gaussian. This side puts the widest one's rim in its
+  // fourth cell, and keeps the halo near a Gaussian's 512 pixels, which a thread's memory holds.
+  constexpr double kLargestForTable = 86;
   const double largest =
       kernel.shape == SpatialShape::kCustom ? kLargestForTable : kMaxSigmaSpatial;
   const auto axis = [&](double sigma) {
