@@ -1,5 +1,8 @@
 // The window filter in floating point, for any depth and kernel.
 #include <cmath>
+#include <tuple>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "core/methods/direct/direct.h"
@@ -52,8 +55,44 @@ class RoughGaussianWeigher {
   float falloff_;
 };
 
+// exp(-|p - q|) is the lesser of exp(p) exp(-q) and exp(-p) exp(q). Each sample's two factors
+// follow its value, in planes of their own.
+class FactoredExponentialWeigher {
+ public:
+  static constexpr double kCost = 9;
+  // Beyond this many sigmas, a product times a spatial weight would leave the normal floats.
+  static constexpr double kWidestRange = 60;
+
+  explicit FactoredExponentialWeigher(const ChannelSpec& spec) {
+    for (int value = 0; value <= spec.Peak(); ++value) {
+      const double rising = std::exp((value - spec.Peak() / 2.0) / spec.range.sigma);
+      factors_.push_back({static_cast<float>(rising), static_cast<float>(1 / rising)});
+    }
+    if (spec.invalid_value >= 0) factors_[spec.invalid_value] = {};
+  }
+
+  static double Encode(double spatial) { return spatial; }
+  void Factor(const uint16_t* samples, int count, float* values, ptrdiff_t plane) const {
+    for (int x = 0; x < count; ++x) {
+      std::tie(values[plane + x], values[2 * plane + x]) = factors_[samples[x]];
+    }
+  }
+  HWY_INLINE F32 operator()(const float* own, const float* other, ptrdiff_t plane,
+                            F32 spatial) const {
+    const auto ratio = [plane](const float* over, const float* under) HWY_ATTR {
+      return hn::Mul(hn::LoadU(kF32, over + plane), hn::LoadU(kF32, under + 2 * plane));
+    };
+    return hn::Mul(hn::Min(ratio(own, other), ratio(other, own)), spatial);
+  }
+
+ private:
+  std::vector<std::pair<float, float>> factors_;
+};
+
 template <typename Weigher>
 class FloatDirectFilter : public BlockFilter {
+  static constexpr bool kFactored = std::is_same_v<Weigher, FactoredExponentialWeigher>;
+
  public:
   FloatDirectFilter(const ChannelSpec& spec, const Window& window, Weigher weigher)
       : weigher_(std::move(weigher)), invalid_value_(spec.invalid_value) {
@@ -86,12 +125,13 @@ class FloatDirectFilter : public BlockFilter {
   void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
     const ptrdiff_t stride = Stride(in.size);
     float* values = Carve(in.size, arena);
-    Convert(in.Widened(traits_.halo), values, stride);
+    const auto plane = static_cast<ptrdiff_t>(PlaneFloats(in.size));
+    Convert(in.Widened(traits_.halo), values, stride, plane);
     log.Lap(kExpandStage);
     for (int y = 0; y < in.size.height; ++y) {
       const float* row = values + (y + traits_.halo.height) * stride + traits_.halo.width;
       for (int x = 0; x < in.size.width; x += kUnroll * kFloatLanes) {
-        FilterVectors(row + x, stride, out.Row(y) + x);
+        FilterVectors(row + x, stride, plane, out.Row(y) + x);
       }
     }
     log.Lap(kSmoothStage);
@@ -110,22 +150,27 @@ class FloatDirectFilter : public BlockFilter {
   int Stride(Size block) const {
     return RoundUp(block.width + 2 * traits_.halo.width, kFloatLanes);
   }
+  size_t PlaneFloats(Size block) const {
+    return Size{Stride(block), block.height + 2 * traits_.halo.height}.Area();
+  }
   float* Carve(Size block, Arena& arena) const {
-    return arena.Take<float>(Size{Stride(block), block.height + 2 * traits_.halo.height}.Area());
+    return arena.Take<float>((kFactored ? 3 : 1) * PlaneFloats(block));
   }
 
   // Holes become a value so far from all others that they have no weight.
-  void Convert(const Tile& samples, float* values, ptrdiff_t stride) const {
+  void Convert(const Tile& samples, float* values, ptrdiff_t stride, ptrdiff_t plane) const {
     const F32 hole = Floats(invalid_value_);
     for (int y = 0; y < samples.size.height; ++y, values += stride) {
       for (int x = 0; x < samples.size.width; x += kFloatLanes) {
         const F32 value = LoadAsFloats(samples.Row(y) + x);
         hn::Store(hn::IfThenElse(hn::Eq(value, hole), Floats(1e9), value), kF32, values + x);
       }
+      if constexpr (kFactored) weigher_.Factor(samples.Row(y), samples.size.width, values, plane);
     }
   }
 
-  HWY_INLINE void FilterVectors(const float* values, ptrdiff_t stride, uint16_t* out) const {
+  HWY_INLINE void FilterVectors(const float* values, ptrdiff_t stride, ptrdiff_t plane,
+                                uint16_t* out) const {
     F32 centre[kUnroll];
     F32 pull[2 * kUnroll];
     F32 total[2 * kUnroll];
@@ -138,7 +183,12 @@ class FloatDirectFilter : public BlockFilter {
         const float* neighbour = values + (i < kUnroll ? offset : -offset);
         const int u = i % kUnroll;
         const F32 distance = hn::Sub(hn::LoadU(kF32, neighbour + u * kFloatLanes), centre[u]);
-        const F32 weight = weigher_(distance, hn::Set(kF32, pair.weight));
+        F32 weight = hn::Set(kF32, pair.weight);
+        if constexpr (kFactored) {
+          weight = weigher_(values + u * kFloatLanes, neighbour + u * kFloatLanes, plane, weight);
+        } else {
+          weight = weigher_(distance, weight);
+        }
         pull[i] = hn::MulAdd(weight, distance, pull[i]);
         total[i] = hn::Add(total[i], weight);
       }
@@ -170,12 +220,17 @@ std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec, bool 
     return std::make_unique<FloatDirectFilter<RoughGaussianWeigher>>(
         spec, window, RoughGaussianWeigher(spec.range.sigma));
   }
+  const bool exponential = spec.range.shape == RangeShape::kExponential;
+  if (exponential && spec.Peak() <= FactoredExponentialWeigher::kWidestRange * spec.range.sigma) {
+    return std::make_unique<FloatDirectFilter<FactoredExponentialWeigher>>(
+        spec, window, FactoredExponentialWeigher(spec));
+  }
   const auto with = [&](auto weight) HWY_ATTR {
     using Weigher = ExactWeigher<decltype(weight)>;
     return std::unique_ptr<BlockFilter>(
         new FloatDirectFilter<Weigher>(spec, window, {std::move(weight)}));
   };
-  if (spec.range.shape == RangeShape::kExponential) return with(ExponentialWeight(spec.range));
+  if (exponential) return with(ExponentialWeight(spec.range));
   return WithRangeWeight(spec.range, spec.Peak(), with);
 }
 
