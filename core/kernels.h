@@ -62,7 +62,7 @@ struct ChannelSpec {
   Quality quality = Quality::kNormal;
   SimdTarget target = 0;
   double samples_per_pixel = 1;  // of all the frame's channels, which share its time limit
-  bool for_photos = false;       // cells of a box or a table need not keep the quality on stripes
+  bool for_photos = false;       // cells need not keep the quality on stripes
 
   int Peak() const { return (1 << depth) - 1; }
   bool Guided() const { return guidance.depth > 0; }

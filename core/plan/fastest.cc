@@ -101,7 +101,8 @@ FilterPtr Bounded(FilterPtr filter, const ChannelSpec& spec) {
   for_photos.for_photos = true;
   reserve(spec.spatial.shape == SpatialShape::kBox, Levels, for_photos);
   reserve(sorted, MakeSortedFilter, spec);
-  reserve(spec.spatial.shape == SpatialShape::kCustom, MakeHistogramFilter, for_photos);
+  reserve(spec.spatial.shape != SpatialShape::kBox && !spec.Guided(), MakeHistogramFilter,
+          for_photos);
   reserve(static_cast<double>(Taps(spec)) < share * kMostTapsInLimit, Direct, spec);
   if (!others.steady && others.reserves.empty() && share <= kSlowShare) return filter;
   return WithBoundedWork(spec, std::move(filter), std::move(others));

@@ -19,6 +19,7 @@ RESERVES = (
     (128, 200, "high", (1, 1), "exponential"),
     (64, 500, "normal", (0.01, 1), "exponential"),
     (128, 100, "normal", (1, 0, 0, 0, 0, 0, 0, 0.02), "gaussian"),
+    (14, 200, "high", "gaussian", "exponential"),
     (128, 310, "high", "box", "exponential"),
     (40, 3, "high", "box", (1, 1)),
     (40, 6, "normal", "box", (1, 1)),

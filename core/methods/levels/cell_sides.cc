@@ -16,7 +16,9 @@ double ErrorPerLeak(const ChannelSpec& spec) {
   // Under a long tail, edges of any height move pixels, and photos come nearer to the worst case.
   constexpr double kMovePerSpread = 0.6;
   const double move = std::max(MovePerShare(spec), kMovePerSpread * spec.range.Spread());
-  return stripes * std::min(move / spec.CountsPerLevel(), 255.0);
+  // A photo's waves are far weaker than stripes of the full range. Fitted, in levels.
+  constexpr double kMostOnPhotos = 40;
+  return stripes * std::min(move / spec.CountsPerLevel(), spec.for_photos ? kMostOnPhotos : 255);
 }
 
 // A move is convex in the shares of two values, so between nodes it comes out too large. On the

@@ -85,6 +85,30 @@ START_TEST(test_sorted_samples_resolve_a_table_wider_than_the_range) {
 }
 END_TEST
 
+// The weights are products of factors from a range sigma of 4.25, and powers below it.
+START_TEST(test_the_exact_exponential_window_with_holes) {
+  Picture input = WhiteNoise(70, 40, 16, 0, 65535);
+  for (size_t i = 0; i < input.samples.size(); i += 7) input.samples[i] = 0;
+  for (const double range : {4.2, 4.3, 200.0}) {
+    Settings settings = High(Method::kDirect, 3, range);
+    settings.range_kernel = RangeShape::kExponential;
+    settings.invalid_value = 0;
+    ExpectAccurate(Target(_i), input, settings, 100, 0.01);
+  }
+}
+END_TEST
+
+START_TEST(test_a_wide_exponential_kernel_leaves_the_window_for_cells) {
+  NEEDS_VECTORS();
+  Settings settings = High(Method::kAuto, 22, 200);
+  settings.range_kernel = RangeShape::kExponential;
+  for (const Picture& input : {Landscape(200, 150), Stripes(200, 16, 20, 200)}) {
+    ck_assert(ExpectAccurate(DefaultSimdTarget(), input, settings, 56).stats.method ==
+              Method::kLevels);
+  }
+}
+END_TEST
+
 START_TEST(test_kernels_that_nothing_serves_in_time_come_with_a_warning) {
   Settings settings = High(Method::kAuto, 60, 300);
   settings.range_kernel = RangeShape::kExponential;
@@ -115,12 +139,14 @@ END_TEST
 }  // namespace
 
 void AddTests(TCase* tests) {
+  AddForEachTarget(tests, test_the_exact_exponential_window_with_holes);
   AddForEachTarget(tests, test_sorted_samples_resolve_a_table_wider_than_the_range);
   for (const TTest* test :
        {test_the_channels_of_a_frame_share_the_limit,
         test_noise_takes_more_of_the_limit_than_a_ramp, test_the_variation_of_a_table,
         test_a_wide_disc_keeps_the_limit_and_the_quality,
         test_a_wide_box_with_a_wide_exponential_kernel_keeps_the_quality,
+        test_a_wide_exponential_kernel_leaves_the_window_for_cells,
         test_kernels_that_nothing_serves_in_time_come_with_a_warning,
         test_a_block_size_yields_only_on_frames_that_it_is_too_slow_for}) {
     tcase_add_test(tests, test);
