@@ -49,7 +49,7 @@ WORST = (
     Case(f"sigma-spatial=4 sigma-range=12 {_table('range', '0.01,1')}"),
     Case(f"sigma-spatial=128 sigma-range=200 {_HIGH_TAIL} {_table('spatial', '1,1')}"),
     Case("sigma-spatial=128 sigma-range=0.01", video_format="Y444_16LE"),
-    Case(f"sigma-spatial=12 sigma-range=200 {_HIGH_TAIL}", "ramp", "Y444_16LE"),
+    Case(f"sigma-spatial=12 sigma-range=200 {_HIGH_TAIL}", video_format="Y444_16LE"),
     Case("sigma-spatial=17 sigma-range=0.033 quality=high", "noise", "Y444_16LE", "jointbilateral"),
     Case(f"sigma-spatial=120 sigma-range=300 {_HIGH_TAIL} {_table('spatial', RING)}"),
 )
