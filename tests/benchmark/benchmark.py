@@ -120,12 +120,14 @@ class Benchmark:
         table(f"Methods by spatial sigma, at range sigma {range_sigma}: ms (dB)", "Method",
               *SPATIAL_SIGMAS)
         truths = {spatial: self.definition(spatial, range_sigma) for spatial in SPATIAL_SIGMAS}
+        cases = [(method, s) for method in METHODS for s in SPATIAL_SIGMAS if method == "auto"
+                 or (s <= WIDEST_WINDOW if method == "direct" else s >= NARROWEST_CELLS)]
+        trials = element.trials(
+            self.frames, [one_thread(s, range_sigma, f"method={method}") for method, s in cases])
+        best = element.best_of_rounds(trials, element.ROUNDS_FOR_PLOTS)
         curves = {}
         for method in METHODS:
-            sigmas = [s for s in SPATIAL_SIGMAS if method == "auto"
-                      or (s <= WIDEST_WINDOW if method == "direct" else s >= NARROWEST_CELLS)]
-            runs = dict(zip(sigmas, element.quickest(
-                self.frames, [one_thread(s, range_sigma, f"method={method}") for s in sigmas])))
+            runs = {s: run for (its_method, s), run in zip(cases, best) if its_method == method}
             row(method, *(timed(runs[s], truths[s]) if s in runs else "-" for s in SPATIAL_SIGMAS))
             curves[method] = {spatial: run.ms for spatial, run in runs.items()}
         self.plot(curves, self.methods_plot)

@@ -27,12 +27,14 @@ def kernels(frames, table, row):
     table(f"Depths and kernels by spatial sigma, at range sigma {range_sigma}: ms", "Case", *SIGMAS)
     tenth = np.random.default_rng(0).random([side // 8 for side in frames[0].shape[:2]]) < 0.1
     valid = np.kron(~tenth, np.ones((8, 8), np.uint8))[..., None]
-    curves = {}
+    trials = []
     for name, video_format, more in KERNELS:
-        runs = element.quickest(
+        trials += element.trials(
             [frame * valid for frame in frames] if name == "holes" else frames,
             [f"sigma-spatial={s} sigma-range={range_sigma} n-threads=1 {more}" for s in SIGMAS],
             video_format)
-        row(name, *(f"{run.ms:.1f}" for run in runs))
-        curves[name] = {sigma: run.ms for sigma, run in zip(SIGMAS, runs)}
+    runs = iter(element.best_of_rounds(trials, element.ROUNDS_FOR_PLOTS))
+    curves = {name: {sigma: next(runs).ms for sigma in SIGMAS} for name, _, _ in KERNELS}
+    for name, curve in curves.items():
+        row(name, *(f"{ms:.1f}" for ms in curve.values()))
     return curves

@@ -5,7 +5,9 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, Optional
@@ -20,7 +22,8 @@ from gi.repository import Gst  # noqa: E402
 
 Gst.init(None)
 
-ROUNDS = 3
+ROUNDS = 5
+ROUNDS_FOR_PLOTS = 20  # their curves lie close together
 MOST_KEPT_SAMPLES = 1 << 16
 
 
@@ -81,11 +84,22 @@ def run(frames: list[Samples], properties: str, video_format: str = "GRAY8",
 
 
 def quickest(frames: list[Samples], settings: list[str], video_format: str = "GRAY8") -> list[Run]:
-    """Each setting's best of some interleaved rounds, since other work only ever adds time."""
+    return best_of_rounds(trials(frames, settings, video_format))
+
+
+def trials(frames: list[Samples], settings: list[str],
+           video_format: str = "GRAY8") -> list[Callable[[], Run]]:
     buffers = _buffers(frames, video_format)
-    rounds = [[run(frames, properties, video_format, buffers=buffers) for properties in settings]
-              for _ in range(ROUNDS)]
-    return [min(runs, key=attrgetter("ms")) for runs in zip(*rounds)]
+    return [partial(run, frames, properties, video_format, buffers=buffers)
+            for properties in settings]
+
+
+def best_of_rounds(each: list[Callable[[], Run]], rounds: int = ROUNDS) -> list[Run]:
+    """Each trial's best of some interleaved rounds, since other work only ever adds time."""
+    best = [trial() for trial in each]
+    for _ in range(rounds - 1):
+        best = [min(so_far, trial(), key=attrgetter("ms")) for so_far, trial in zip(best, each)]
+    return best
 
 
 def launch(frames: list[Samples], properties: str, count: int) -> tuple[float, float]:
