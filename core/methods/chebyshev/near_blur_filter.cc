@@ -40,7 +40,9 @@ int16_t Fixed(double value) {
 
 // Leaving out a share of the window changes the shares of two values by at most as much.
 std::vector<int16_t> TapsToKeep(const ChannelSpec& spec, std::vector<float> taps) {
-  constexpr double kMovePerShare = 1.11;  // in range sigmas, at the worst contrast
+  // In range sigmas. Two even shares t sigmas apart move by 4 t g / (1 + g)^2 for each share that
+  // changes sides, where g = exp(-t^2 / 2). This is its peak, at t = 1.45.
+  constexpr double kMovePerShare = 1.11;
   const double move = std::min<double>(kMovePerShare * spec.range.sigma, spec.Peak());
   const double least_kept = Magnitude(taps) * (1 - ErrorBudget(spec).taps / move);
   while (taps.size() > 1 && Magnitude(taps) - 2 * taps.back() >= least_kept) taps.pop_back();
