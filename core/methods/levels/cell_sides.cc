@@ -87,7 +87,7 @@ void TrySide(const ChannelSpec& spec, const LevelBudget& budget, TentAxis axis, 
                                 budget.BesideLevels() / per_leak);
   const Convexity convexity(spec, budget, axis.side / sigma);
   double error = std::hypot(per_leak * gaussian.CellLeak(), convexity.error);
-  if (error > budget.total) return;
+  if (error > budget.total || convexity.error > budget.cells_bias) return;
   // A guide's sums exist only for runs of two pixels or more.
   if (!spec.Guided() || axis.run > 2) error = std::max(error, per_leak * gaussian.RunLeak());
   if (error > budget.total) return;

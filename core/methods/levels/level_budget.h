@@ -35,6 +35,8 @@ struct LevelBudget {
     constexpr double kWorstPixel = 7.3;
     const bool promised = spec.range.shape == RangeShape::kGaussian && !spec.Guided();
     lone_pixel = promised ? kWorstPixel * spec.ByQuality(3.0, 1.0, 0.6) : HUGE_VAL;
+    // Cells bias stripes in the same direction as levels, so at `high` they get the same share.
+    if (promised && spec.quality == Quality::kHigh && !spec.for_photos) cells_bias = Levels();
   }
 
   // Root mean squares, whose powers add. Levels take up to a share, and cells the rest.
@@ -44,6 +46,7 @@ struct LevelBudget {
   double total;
   double levels_share;
   double lone_pixel;
+  double cells_bias = HUGE_VAL;
 };
 
 // A guided pixel takes a mean of the input, whose contrast no range sigma limits. The plan is for

@@ -89,6 +89,17 @@ START_TEST(test_wide_stripes_have_little_bias) {
 }
 END_TEST
 
+// A bias that tips the rounding of whole stripes leaves less than 56 dB.
+START_TEST(test_wide_stripes_keep_high_quality) {
+  NEEDS_VECTORS();
+  for (const double spatial : {4, 8}) {
+    Settings settings = SettingsOf(Method::kLevels, spatial, 12);
+    settings.quality = Quality::kHigh;
+    ExpectAccurate(Target(_i), Stripes(200, 2 * spatial, 110, 20), settings, 56);
+  }
+}
+END_TEST
+
 START_TEST(test_a_shallow_ramp_gains_no_steps) {
   Picture ramp(700, 2, 16);
   for (size_t i = 0; i < ramp.samples.size(); ++i) ramp.samples[i] = 30000 + i % 700 * 4;
@@ -226,7 +237,7 @@ END_TEST
 
 void AddTests(TCase* tests) {
   for (const TTest* test :
-       {test_stripes_keep_the_quality, test_wide_stripes_have_little_bias,
+       {test_stripes_keep_the_quality, test_wide_stripes_have_little_bias, test_wide_stripes_keep_high_quality,
         test_a_shallow_ramp_gains_no_steps, test_flat_deep_pictures_stay_exact,
         test_every_kernel_depth_and_hole_runs_on_histograms,
         test_a_wide_exponential_kernel_runs_on_histograms, test_wide_windows_mirror_the_borders,
