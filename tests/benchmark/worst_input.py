@@ -35,6 +35,13 @@ class Case:
     video_format: str = "GRAY16_LE"
     element: str = "bilateral"
 
+    @property
+    def kind(self) -> str:
+        for kernel in ("spatial", "range"):
+            if f"{kernel}-table" in self.properties:
+                return f"A {kernel} table"
+        return f"`{self.element}` with built-in kernels"
+
 
 def _table(kind: str, weights: str) -> str:
     return f'{kind}-kernel=custom {kind}-table="<{weights}>"'
@@ -131,12 +138,15 @@ def first_frames(cases: Iterable[Case]) -> Iterator[tuple[float, Case]]:
     pool.terminate()
 
 
+def _rounded(ms: float) -> str:
+    return f"{ms:.0f}" if ms < math.inf else f"over {1000 * PATIENCE_SECONDS}"
+
+
 def _rows(cases: Iterable[Case], title: str, table, row) -> None:
     table(f"{title} at {WIDTH}x{HEIGHT}, one thread", "Settings", "Picture", "Format", "ms")
     for case in cases:
         ms = min(ms for ms, _ in first_frames([case] * 3))
-        row(f"`{case.element} {case.properties}`", case.picture, case.video_format,
-            f"{ms:.0f}" if ms < math.inf else f"over {1000 * PATIENCE_SECONDS}")
+        row(f"`{case.element} {case.properties}`", case.picture, case.video_format, _rounded(ms))
 
 
 def report(table, row) -> None:
@@ -150,6 +160,8 @@ def search(table, row, seconds: float = 300, kept: int = 12) -> None:
             yield random_case(chance)
 
     timed = sorted(first_frames(cases()), key=lambda pair: -pair[0])
-    slow = sum(ms > 1000 for ms, _ in timed)
-    title = f"The slowest of {len(timed)} random cases, {slow} of which took over a second,"
-    _rows((case for _, case in timed[:kept]), title, table, row)
+    table("Random cases", "Cases", "Drawn", "Over a second", "Slowest, ms")
+    for kind in sorted({case.kind for _, case in timed}):
+        times = [ms for ms, case in timed if case.kind == kind]
+        row(kind, len(times), sum(ms > 1000 for ms in times), _rounded(max(times)))
+    _rows((case for _, case in timed[:kept]), "The slowest of them", table, row)

@@ -237,9 +237,9 @@ END_TEST
 
 void AddTests(TCase* tests) {
   for (const TTest* test :
-       {test_stripes_keep_the_quality, test_wide_stripes_have_little_bias, test_wide_stripes_keep_high_quality,
-        test_a_shallow_ramp_gains_no_steps, test_flat_deep_pictures_stay_exact,
-        test_every_kernel_depth_and_hole_runs_on_histograms,
+       {test_stripes_keep_the_quality, test_wide_stripes_have_little_bias,
+        test_wide_stripes_keep_high_quality, test_a_shallow_ramp_gains_no_steps,
+        test_flat_deep_pictures_stay_exact, test_every_kernel_depth_and_hole_runs_on_histograms,
         test_a_wide_exponential_kernel_runs_on_histograms, test_wide_windows_mirror_the_borders,
         test_boxes_of_every_radius, test_depth_maps_keep_their_precision,
         test_deep_noise_takes_a_filter_of_bounded_work}) {
