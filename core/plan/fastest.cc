@@ -93,8 +93,9 @@ FilterPtr Bounded(FilterPtr filter, const ChannelSpec& spec) {
   }
   const auto reserve = [&](bool serves, auto make, const ChannelSpec& own) {
     FilterPtr made = serves && share > 1 ? make(own) : nullptr;
-    if (!made || ShareOnNoise(*made, spec) >= share) return;
-    share = ShareOnNoise(*made, spec);
+    const double its_share = made ? ShareOnNoise(*made, spec) : HUGE_VAL;
+    if (its_share >= share) return;
+    share = its_share;
     others.reserves.push_back(std::move(made));
   };
   ChannelSpec for_photos = spec;
