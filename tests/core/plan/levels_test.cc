@@ -14,10 +14,6 @@ namespace {
 
 using SigmaPair = std::pair<double, double>;
 
-bool HasVectors(SimdTarget target) {
-  return MakeHistogramFilter(SpecOf(target, 8, 8, 8)) != nullptr;
-}
-
 // The tests of the histograms have nothing to check on a target without them.
 #define NEEDS_VECTORS() \
   if (!HasVectors(Target(_i))) return

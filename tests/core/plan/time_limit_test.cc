@@ -12,9 +12,8 @@
 namespace bilateral::test {
 namespace {
 
-// Cells of histograms need vectors.
 #define NEEDS_VECTORS() \
-  if (MakeHistogramFilter(SpecOf(DefaultSimdTarget(), 8, 8, 8)) == nullptr) return
+  if (!HasVectors(DefaultSimdTarget())) return
 
 Settings High(Method method, double spatial, double range) {
   Settings settings = SettingsOf(method, spatial, range);

@@ -1,6 +1,7 @@
 #include "tests/core/support/grey.h"
 
 #include "core/blocks/frame_driver.h"
+#include "core/methods/levels/levels.h"
 #include "tests/core/support/main.h"
 
 namespace bilateral::test {
@@ -34,6 +35,10 @@ ChannelSpec SpecOf(SimdTarget target, int depth, double spatial, double range) {
   spec.range.sigma = range * spec.CountsPerLevel();
   spec.target = target;
   return spec;
+}
+
+bool HasVectors(SimdTarget target) {
+  return MakeHistogramFilter(SpecOf(target, 8, 8, 8)) != nullptr;
 }
 
 Settings SettingsOf(Method method, double sigma_spatial, double sigma_range) {

@@ -20,6 +20,9 @@ constexpr Method kAllMethods[] = {Method::kAuto,     Method::kDirect,    Method:
 // With Gaussian kernels. `range` is in 8-bit levels.
 ChannelSpec SpecOf(SimdTarget target, int depth, double spatial, double range);
 
+// Whether the target has the vectors that cells of histograms need.
+bool HasVectors(SimdTarget target);
+
 // On one thread.
 Settings SettingsOf(Method method, double sigma_spatial, double sigma_range);
 
