@@ -4,11 +4,11 @@
 #include <optional>
 #include <tuple>
 
+#include "core/base/kept.h"
 #include "core/blocks/frame_driver.h"
 #include "core/denoise/denoiser.h"
-#include "core/guide/enlarger.h"
-#include "core/guide/guide_planes.h"
-#include "core/kept.h"
+#include "core/joint/enlarger.h"
+#include "core/joint/guide_planes.h"
 #include "core/plan/plan.h"
 
 namespace bilateral {

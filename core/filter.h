@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "core/frame.h"
+#include "core/base/simd/target.h"
+#include "core/image/frame.h"
 #include "core/settings.h"
-#include "core/simd/target.h"
 
 namespace bilateral {
 
@@ -29,8 +29,9 @@ struct Stats {
   double chroma_sigma_range = 0;
   double noise = 0;  // standard deviation in 8-bit levels; 0 when not measured
   double chroma_noise = 0;
-  int terms = 0;           // fourier only
-  double error_bound = 0;  // fourier only, in 8-bit levels
+  double history_length = 0;  // the frames that a typical luma sample is the mean of
+  int terms = 0;              // fourier only
+  double error_bound = 0;     // fourier only, in 8-bit levels
   size_t scratch_bytes = 0;
 };
 

@@ -3,26 +3,15 @@ threads_dep = dependency('threads')
 
 core_sources = files(
   'filter.cc',
-  'frame.cc',
-  'kernels.cc',
   'settings.cc',
 )
-subdir('blend')
+subdir('base')
 subdir('blocks')
-subdir('cells')
 subdir('denoise')
-subdir('guide')
-subdir('methods/chebyshev')
-subdir('methods/direct')
-subdir('methods/fourier')
-subdir('methods/guided')
-subdir('methods/levels')
-subdir('methods/moving_sum')
-subdir('methods/multibox')
+subdir('image')
+subdir('joint')
+subdir('methods')
 subdir('plan')
-subdir('samples')
-subdir('simd')
-subdir('threads')
 
 core_args = [
   # Byte permutes make the direct method about twice as fast; Highway 1.0 leaves them out unasked.

@@ -13,6 +13,7 @@ enum class Quality { kFast, kNormal, kHigh };
 enum class RangeShape { kGaussian, kExponential, kCustom };
 enum class SpatialShape { kGaussian, kBox, kCustom };
 enum class Regions { kAll, kInside, kOutside };
+enum class View { kResult, kSplit, kRemoved };
 
 constexpr double kMaxSigmaSpatial = 128;
 constexpr double kMaxSigmaRange = 1000;
@@ -26,6 +27,9 @@ constexpr int kMinTableSize = 2;
 constexpr int kMaxTableSize = 1024;
 constexpr double kMinAmount = -4;
 constexpr int kMaxFeather = 1024;
+constexpr double kMaxStrength = 4;
+constexpr int kMaxLookahead = 4;
+constexpr double kMaxNoise = 100;
 
 // In luma pixels of the frame. It may be empty, and may lie outside the frame.
 struct Rectangle {
@@ -56,6 +60,14 @@ struct Settings {
   double temporal_strength = 0;  // 0 to 1
   int invalid_value = -1;        // grey formats only; negative: none
   bool fill_holes = false;       // with a guide only
+
+  // For Denoiser only.
+  double strength = 1;
+  double chroma_strength = 1;
+  double noise = 0;        // 8-bit levels; 0: measured
+  double fixed_noise = 0;  // 8-bit levels
+  int lookahead = 0;       // for the caller, who holds the later frames
+  View view = View::kResult;
 
   // How much of the filter's result is kept, and where.
   double amount = 1;

@@ -5,9 +5,9 @@
  *
  * Since: 0.1
  */
-#include "gst/gstbilateral.h"
+#include "gst/bilateral/gstbilateral.h"
 #include "gst/gstbilateralconfig.h"
-#include "gst/gstjointbilateral.h"
+#include "gst/joint/gstjointbilateral.h"
 
 static gboolean plugin_init(GstPlugin* plugin) {
   return GST_ELEMENT_REGISTER(bilateral, plugin) && GST_ELEMENT_REGISTER(jointbilateral, plugin);

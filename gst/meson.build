@@ -16,22 +16,10 @@ plugin_config = configure_file(
     'PRESETS': import('fs').read('GstBilateral.prs'),
   })
 
-plugin_sources = files(
-  'gstbilateral.cc',
-  'gstbilateralcontrols.cc',
-  'gstbilateralformats.cc',
-  'gstbilateralframe.cc',
-  'gstbilateralplugin.cc',
-  'gstbilateralpreset.cc',
-  'gstbilateralpresetfile.cc',
-  'gstbilateralproperties.cc',
-  'gstbilateralpropertylists.cc',
-  'gstbilateralstats.cc',
-  'gstjointbilateral.cc',
-  'gstjointbilateralflushing.cc',
-  'gstjointbilateralguide.cc',
-  'gstjointbilateralnegotiation.cc',
-)
+plugin_sources = files('gstbilateralplugin.cc')
+subdir('common')
+subdir('bilateral')
+subdir('joint')
 plugin_deps = [core_dep, gst_dep, gst_base_dep, gst_video_dep]
 
 # GStreamer looks for a user's own plugins under ~/.local/share, not ~/.local/lib.

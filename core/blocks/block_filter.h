@@ -6,8 +6,8 @@
 #include <chrono>
 #include <string>
 
-#include "core/arena.h"
-#include "core/samples/tile.h"
+#include "core/base/arena.h"
+#include "core/image/tile.h"
 #include "core/settings.h"
 
 namespace bilateral {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "core/samples/plane_reader.h"
-#include "core/simd/flush_denormals.h"
-#include "core/threads/workers.h"
+#include "core/base/simd/flush_denormals.h"
+#include "core/base/threads/workers.h"
+#include "core/image/plane_reader.h"
 
 namespace bilateral {
 

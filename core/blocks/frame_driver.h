@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "core/base/threads/workers.h"
 #include "core/blocks/plane_driver.h"
-#include "core/threads/workers.h"
 
 namespace bilateral {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/simd/flush_denormals.h"
+#include "core/base/simd/flush_denormals.h"
 
 namespace bilateral {
 namespace {

@@ -2,10 +2,10 @@
 #ifndef BILATERAL_CORE_BLOCKS_LOOK_DRIVER_H_
 #define BILATERAL_CORE_BLOCKS_LOOK_DRIVER_H_
 
+#include "core/base/threads/workers.h"
 #include "core/blocks/plane_filters.h"
 #include "core/blocks/plane_look.h"
-#include "core/samples/plane_source.h"
-#include "core/threads/workers.h"
+#include "core/image/plane_source.h"
 
 namespace bilateral {
 

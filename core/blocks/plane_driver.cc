@@ -4,7 +4,7 @@
 #include <cstring>
 #include <utility>
 
-#include "core/samples/holes.h"
+#include "core/image/holes.h"
 
 namespace bilateral {
 namespace {

@@ -5,12 +5,12 @@
 #include <optional>
 #include <vector>
 
-#include "core/blend/blend.h"
 #include "core/blocks/block_grid.h"
 #include "core/blocks/block_model.h"
 #include "core/blocks/look_driver.h"
 #include "core/blocks/plane_filters.h"
-#include "core/samples/plane_source.h"
+#include "core/image/blend.h"
+#include "core/image/plane_source.h"
 
 namespace bilateral {
 

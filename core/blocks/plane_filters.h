@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "core/blocks/block_filter.h"
-#include "core/samples/packing.h"
+#include "core/image/packing.h"
 
 namespace bilateral {
 

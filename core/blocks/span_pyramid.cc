@@ -7,8 +7,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/samples/tile_scan-inl.h"
-#include "core/simd/dispatch.h"
+#include "core/base/simd/dispatch.h"
+#include "core/image/tile_scan-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/blocks/plane_filters.h"
-#include "core/samples/plane_reader.h"
+#include "core/image/plane_reader.h"
 
 namespace bilateral {
 

@@ -5,9 +5,9 @@
 
 #include <vector>
 
-#include "core/blend/blend.h"
 #include "core/denoise/work_plane.h"
-#include "core/samples/holes.h"
+#include "core/image/blend.h"
+#include "core/image/holes.h"
 
 namespace bilateral::denoise {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/simd/flush_denormals.h"
 #include "core/denoise/pipeline.h"
 #include "core/plan/plan.h"
-#include "core/simd/flush_denormals.h"
 
 namespace bilateral {
 namespace {

@@ -6,10 +6,10 @@
 #include <memory>
 #include <optional>
 
-#include "core/blend/blend.h"
+#include "core/base/threads/workers.h"
 #include "core/denoise/tuning.h"
+#include "core/image/blend.h"
 #include "core/plan/sigmas.h"
-#include "core/threads/workers.h"
 
 namespace bilateral {
 

@@ -9,8 +9,8 @@
 
 #include <hwy/cache_control.h>
 
-#include "core/samples/tile.h"
-#include "core/simd/native_ops-inl.h"
+#include "core/base/simd/native_ops-inl.h"
+#include "core/image/tile.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::denoise::HWY_NAMESPACE {

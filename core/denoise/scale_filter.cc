@@ -7,8 +7,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/base/simd/dispatch.h"
 #include "core/denoise/lanes-inl.h"
-#include "core/simd/dispatch.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::denoise::HWY_NAMESPACE {

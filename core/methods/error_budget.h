@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

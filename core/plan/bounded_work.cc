@@ -7,15 +7,15 @@
 #include <utility>
 
 #include "core/blocks/plane_look.h"
-#include "core/cells/time_limit.h"
+#include "core/methods/cells/time_limit.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/plan/bounded_work.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/samples/tile_scan-inl.h"
-#include "core/simd/dispatch.h"
+#include "core/base/simd/dispatch.h"
+#include "core/image/tile_scan-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

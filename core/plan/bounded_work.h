@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/blocks/block_filter.h"
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

@@ -1,6 +1,6 @@
 #include "core/plan/channel_plan.h"
 
-#include "core/cells/time_limit.h"
+#include "core/methods/cells/time_limit.h"
 #include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/fourier/error_bound.h"
 #include "core/methods/fourier/fourier.h"

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "core/blocks/plane_look.h"
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/cells/time_limit.h"
+#include "core/methods/cells/time_limit.h"
 #include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/direct/direct.h"
 #include "core/methods/guided/guided.h"

@@ -5,7 +5,7 @@
 #include <list>
 
 #include "core/blocks/plane_filters.h"
-#include "core/frame.h"
+#include "core/image/frame.h"
 #include "core/plan/channel_plan.h"
 #include "core/plan/sigmas.h"
 

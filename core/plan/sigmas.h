@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "core/frame.h"
+#include "core/image/frame.h"
 #include "core/settings.h"
 
 namespace bilateral {

@@ -11,7 +11,7 @@ SIDE = 192
 SIGMAS = [(spatial, range_sigma) for spatial in (2, 2.5, 3, 4, 6, 8, 12)
           for range_sigma in (5, 12, 20, 40, 100)]
 PROMISES = {"fast": 44, "normal": 50, "high": 56}
-# For core/methods/error_budget.h and levels/level_budget.h, and for core/cells/cell_grid.cc.
+# For core/methods/error_budget.h and levels/level_budget.h, and for core/methods/cells/cell_grid.cc.
 METHODS = ("auto", "chebyshev")
 # For what takes over near the time limit, in core/plan/fastest.cc: sigmas, quality, and kernels.
 RESERVES = (

@@ -5,15 +5,13 @@ core_test_lib = static_library('core-test-support',
 
 # Each folder adds its programs, as name: [sources, suites].
 core_tests = {}
-subdir('blend')
+subdir('base')
 subdir('blocks')
 subdir('denoise')
-subdir('guide')
+subdir('image')
+subdir('joint')
 subdir('methods')
 subdir('plan')
-subdir('samples')
-subdir('simd')
-subdir('threads')
 
 foreach name, program : core_tests
   test('core-' + name,

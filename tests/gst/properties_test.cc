@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "core/simd/target.h"
+#include "core/base/simd/target.h"
 #include "tests/gst/support/element.h"
 #include "tests/gst/support/main.h"
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/blocks/block_filter.h"
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

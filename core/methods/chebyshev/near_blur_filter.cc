@@ -15,9 +15,9 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/cells/word_convolution-inl.h"
-#include "core/simd/byte_ops-inl.h"
-#include "core/simd/dispatch.h"
+#include "core/base/simd/byte_ops-inl.h"
+#include "core/base/simd/dispatch.h"
+#include "core/methods/cells/word_convolution-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 #include "core/methods/error_budget.h"
 
 namespace bilateral {

@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

@@ -12,8 +12,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/base/simd/dispatch.h"
 #include "core/methods/direct/tap_sums-inl.h"
-#include "core/simd/dispatch.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -6,8 +6,8 @@
 #define BILATERAL_CORE_METHODS_DIRECT_TAP_SUMS_INL_H_
 #endif
 
+#include "core/base/simd/byte_ops-inl.h"
 #include "core/methods/direct/byte_tables.h"
-#include "core/simd/byte_ops-inl.h"
 
 #if BILATERAL_HAS_WORD_KERNELS
 HWY_BEFORE_NAMESPACE();

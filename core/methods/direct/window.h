@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "core/kernels.h"
-#include "core/samples/tile.h"
+#include "core/image/tile.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 #include "core/methods/least_squares.h"
 
 namespace bilateral {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

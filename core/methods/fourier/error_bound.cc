@@ -9,8 +9,8 @@
 #include <cfloat>
 #include <cmath>
 
-#include "core/arithmetic.h"
-#include "core/cells/separable_terms.h"
+#include "core/base/arithmetic.h"
+#include "core/methods/cells/separable_terms.h"
 
 namespace bilateral {
 namespace {

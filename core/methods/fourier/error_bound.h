@@ -2,8 +2,8 @@
 #ifndef BILATERAL_CORE_METHODS_FOURIER_ERROR_BOUND_H_
 #define BILATERAL_CORE_METHODS_FOURIER_ERROR_BOUND_H_
 
-#include "core/kernels.h"
 #include "core/methods/fourier/cosine_fit.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

@@ -4,10 +4,10 @@
 
 #include <memory>
 
-#include "core/cells/smoother.h"
-#include "core/cells/time_limit.h"
-#include "core/kernels.h"
+#include "core/methods/cells/smoother.h"
+#include "core/methods/cells/time_limit.h"
 #include "core/methods/fourier/cosine_fit.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

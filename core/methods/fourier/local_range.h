@@ -2,9 +2,9 @@
 #ifndef BILATERAL_CORE_METHODS_FOURIER_LOCAL_RANGE_H_
 #define BILATERAL_CORE_METHODS_FOURIER_LOCAL_RANGE_H_
 
-#include "core/arena.h"
-#include "core/samples/tile.h"
-#include "core/simd/target.h"
+#include "core/base/arena.h"
+#include "core/base/simd/target.h"
+#include "core/image/tile.h"
 
 namespace bilateral {
 

@@ -11,9 +11,9 @@
 #include <cmath>
 #include <vector>
 
+#include "core/base/simd/native_ops-inl.h"
 #include "core/methods/guided/guided.h"
 #include "core/methods/guided/uneven_runs-inl.h"
-#include "core/simd/native_ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -10,10 +10,10 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/base/simd/dispatch.h"
+#include "core/image/holes-inl.h"
 #include "core/methods/guided/byte_window-inl.h"
 #include "core/methods/guided/uneven_runs-inl.h"
-#include "core/samples/holes-inl.h"
-#include "core/simd/dispatch.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

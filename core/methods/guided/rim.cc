@@ -2,7 +2,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 #include "core/methods/guided/guided.h"
 
 namespace bilateral {

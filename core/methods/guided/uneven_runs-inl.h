@@ -9,9 +9,9 @@
 
 #include <algorithm>
 
-#include "core/arena.h"
-#include "core/samples/tile.h"
-#include "core/simd/vectors-inl.h"
+#include "core/base/arena.h"
+#include "core/base/simd/vectors-inl.h"
+#include "core/image/tile.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/cells/cell_grid.h"
+#include "core/methods/cells/cell_grid.h"
 
 namespace bilateral {
 namespace {

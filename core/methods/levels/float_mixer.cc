@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/cells/smoother.h"
+#include "core/methods/cells/smoother.h"
 #include "core/methods/levels/stages.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -11,8 +11,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/simd/dispatch.h"
-#include "core/simd/vectors-inl.h"
+#include "core/base/simd/dispatch.h"
+#include "core/base/simd/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

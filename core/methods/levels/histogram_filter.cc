@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "core/cells/smoother.h"
+#include "core/methods/cells/smoother.h"
 #include "core/methods/levels/levels.h"
 
 namespace bilateral {

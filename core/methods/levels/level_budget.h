@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/arithmetic.h"
-#include "core/kernels.h"
+#include "core/base/arithmetic.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

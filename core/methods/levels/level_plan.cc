@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "core/cells/separable_terms.h"
+#include "core/methods/cells/separable_terms.h"
 #include "core/methods/levels/cell_sides.h"
 #include "core/methods/levels/step_ladder.h"
 

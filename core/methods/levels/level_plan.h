@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "core/blocks/block_filter.h"
-#include "core/cells/cell_grid.h"
+#include "core/methods/cells/cell_grid.h"
 #include "core/methods/levels/level_kernel.h"
 #include "core/methods/levels/level_scale.h"
 #include "core/methods/levels/tent_axis.h"

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "core/samples/tile.h"
+#include "core/image/tile.h"
 
 namespace bilateral {
 

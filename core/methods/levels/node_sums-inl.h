@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/base/simd/native_ops-inl.h"
 #include "core/methods/levels/tent_axis.h"
-#include "core/simd/native_ops-inl.h"
 
 #if BILATERAL_HAS_WORD_KERNELS
 HWY_BEFORE_NAMESPACE();

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/cells/separable_terms.h"
+#include "core/methods/cells/separable_terms.h"
 #include "core/methods/levels/stages.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -11,8 +11,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/cells/word_convolution-inl.h"
-#include "core/simd/dispatch.h"
+#include "core/base/simd/dispatch.h"
+#include "core/methods/cells/word_convolution-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

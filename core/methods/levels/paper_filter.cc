@@ -6,9 +6,9 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/cells/component_filter-inl.h"
-#include "core/range_weight-inl.h"
-#include "core/simd/dispatch.h"
+#include "core/base/simd/dispatch.h"
+#include "core/methods/cells/component_filter-inl.h"
+#include "core/methods/range_weight-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/cells/smoother.h"
+#include "core/methods/cells/smoother.h"
 
 namespace bilateral {
 

@@ -5,8 +5,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/simd/dispatch.h"
-#include "core/simd/native_ops-inl.h"
+#include "core/base/simd/dispatch.h"
+#include "core/base/simd/native_ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

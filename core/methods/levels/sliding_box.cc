@@ -17,8 +17,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/base/simd/dispatch.h"
 #include "core/methods/levels/node_sums-inl.h"
-#include "core/simd/dispatch.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/cells/cell_grid.h"
+#include "core/methods/cells/cell_grid.h"
 #include "core/methods/levels/hole_filler.h"
 #include "core/methods/levels/levels.h"
 #include "core/methods/levels/tent_axis.h"
@@ -17,8 +17,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/samples/tile_scan-inl.h"
-#include "core/simd/dispatch.h"
+#include "core/base/simd/dispatch.h"
+#include "core/image/tile_scan-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

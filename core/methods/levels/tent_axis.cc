@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
-#include "core/arithmetic.h"
-#include "core/cells/cell_grid.h"
+#include "core/base/arithmetic.h"
+#include "core/methods/cells/cell_grid.h"
 
 namespace bilateral {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/cells/cell_grid.h"
+#include "core/methods/cells/cell_grid.h"
 
 namespace bilateral {
 

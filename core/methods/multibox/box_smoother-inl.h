@@ -9,10 +9,10 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/cells/prefix_sum-inl.h"
-#include "core/cells/smoother.h"
+#include "core/base/simd/rows-inl.h"
+#include "core/methods/cells/prefix_sum-inl.h"
+#include "core/methods/cells/smoother.h"
 #include "core/methods/multibox/box_fit.h"
-#include "core/simd/rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "core/blocks/block_filter.h"
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 
 namespace bilateral {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "core/blocks/block_model.h"
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 #include "core/methods/levels/levels.h"
 #include "tests/core/support/grey.h"
 #include "tests/core/support/main.h"

@@ -1,5 +1,5 @@
 // What takes over where a frame would be too slow keeps the quality.
-#include "core/cells/time_limit.h"
+#include "core/methods/cells/time_limit.h"
 
 #include <string>
 

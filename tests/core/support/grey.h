@@ -6,7 +6,7 @@
 
 #include "core/blocks/block_filter.h"
 #include "core/filter.h"
-#include "core/kernels.h"
+#include "core/methods/kernels.h"
 #include "tests/support/reference.h"
 
 namespace bilateral::test {

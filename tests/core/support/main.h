@@ -4,7 +4,7 @@
 
 #include <check.h>
 
-#include "core/simd/target.h"
+#include "core/base/simd/target.h"
 
 // It would replace std::ios::fail().
 #undef fail

@@ -1,4 +1,0 @@
-core_sources += files(
-  'blend.cc',
-  'mixing.cc',
-)

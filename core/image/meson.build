@@ -1,0 +1,8 @@
+core_sources += files(
+  'blend.cc',
+  'frame.cc',
+  'holes.cc',
+  'mixing.cc',
+  'packing.cc',
+  'plane_reader.cc',
+)

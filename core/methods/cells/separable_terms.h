@@ -1,0 +1,22 @@
+// A two-dimensional kernel as a sum of products of one-dimensional ones.
+#ifndef BILATERAL_CORE_METHODS_CELLS_SEPARABLE_TERMS_H_
+#define BILATERAL_CORE_METHODS_CELLS_SEPARABLE_TERMS_H_
+
+#include <vector>
+
+#include "core/methods/cells/cell_grid.h"
+
+namespace bilateral {
+
+// Taps from the centre outward.
+struct SeparableTerm {
+  std::vector<float> across;
+  std::vector<float> down;
+};
+
+// One term for a Gaussian, and never none.
+std::vector<SeparableTerm> SeparableTerms(const CellKernel& kernel);
+
+}  // namespace bilateral
+
+#endif  // BILATERAL_CORE_METHODS_CELLS_SEPARABLE_TERMS_H_

@@ -1,5 +1,0 @@
-core_sources += files(
-  'holes.cc',
-  'packing.cc',
-  'plane_reader.cc',
-)

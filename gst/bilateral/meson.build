@@ -1,0 +1,5 @@
+plugin_sources += files(
+  'gstbilateral.cc',
+  'gstbilateralpreset.cc',
+  'gstbilateralpresetfile.cc',
+)

@@ -1,0 +1,6 @@
+plugin_sources += files(
+  'gstjointbilateral.cc',
+  'gstjointbilateralflushing.cc',
+  'gstjointbilateralguide.cc',
+  'gstjointbilateralnegotiation.cc',
+)

@@ -1,3 +1,0 @@
-core_tests += {
-  'blend': [files('blend_test.cc'), ['core']],
-}

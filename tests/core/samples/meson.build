@@ -1,3 +1,0 @@
-core_tests += {
-  'packing': [files('packing_test.cc'), ['core']],
-}

@@ -1,3 +1,0 @@
-core_tests += {
-  'target': [files('target_test.cc'), ['core']],
-}

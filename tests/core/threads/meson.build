@@ -1,3 +1,0 @@
-core_tests += {
-  'threads': [files('threads_test.cc'), ['core', 'threads']],
-}
