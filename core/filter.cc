@@ -6,7 +6,7 @@
 
 #include "core/base/kept.h"
 #include "core/blocks/frame_driver.h"
-#include "core/denoise/denoiser.h"
+#include "core/denoise/frame_denoiser.h"
 #include "core/joint/enlarger.h"
 #include "core/joint/guide_planes.h"
 #include "core/plan/plan.h"
@@ -65,9 +65,9 @@ class Filter::Stream {
     if (!Denoises(settings)) denoiser_.Drop();
     const auto [in, sigmas, noise, finished_in] =
         Denoises(settings)
-            ? denoiser_.For(PlanesOf(layout), [&] { return Denoiser(layout, target_); })
+            ? denoiser_.For(PlanesOf(layout), [&] { return FrameDenoiser(layout, target_); })
                   .Run(settings, layout.scan, input, out, workers, &blend_)
-            : Denoiser::Result{input, SigmasAsSet(settings, layout.format)};
+            : FrameDenoiser::Result{input, SigmasAsSet(settings, layout.format)};
 
     const Companions with = {{}, &blend_, in.data != input.data ? &input : nullptr};
     Stats stats = finished_in ? SkipPlan(*finished_in)
@@ -123,7 +123,7 @@ class Filter::Stream {
   }
 
   void DropHistory() {
-    if (Denoiser* denoiser = denoiser_.Get()) denoiser->Forget();
+    if (FrameDenoiser* denoiser = denoiser_.Get()) denoiser->Forget();
   }
   const std::string& Warning() const { return warning_; }
   unsigned PlanSerial() const { return plan_serial_; }
@@ -195,7 +195,7 @@ class Filter::Stream {
   const SimdTarget target_;
   const int cores_ = AvailableCores();
   Kept<Workers, Planes, bool, int, bool> workers_;
-  Kept<Denoiser, Planes> denoiser_;
+  Kept<FrameDenoiser, Planes> denoiser_;
   Kept<Enlarger, Planes, Planes, Scan> enlarger_;
   Kept<GuidePlanes, Format, Planes, Scan> guide_planes_;
   Blend blend_{target_};

@@ -3,7 +3,7 @@ core_sources += files(
   'block_costs.cc',
   'colour_frame.cc',
   'colour_kernels.cc',
-  'denoiser.cc',
+  'frame_denoiser.cc',
   'motion_search.cc',
   'noise.cc',
   'noise_estimate.cc',

@@ -1,7 +1,7 @@
 // The denoiser with other constants, for fit_denoiser.py.
 #include <cstring>
 
-#include "core/denoise/denoiser.h"
+#include "core/denoise/frame_denoiser.h"
 #include "core/filter.h"
 
 using namespace bilateral;
@@ -27,7 +27,7 @@ extern "C" [[gnu::visibility("default")]] void denoise_clip(const float* constan
   live.auto_strength = true;
   live.temporal_strength = 1;
 
-  Denoiser denoiser(layout, DefaultSimdTarget(), tuning);
+  FrameDenoiser denoiser(layout, DefaultSimdTarget(), tuning);
   Workers workers(ChooseThreads(1, layout, 1));
   Filter filter;
   size_t offset = 0;
@@ -40,7 +40,7 @@ extern "C" [[gnu::visibility("default")]] void denoise_clip(const float* constan
       noisy.stride[p] = clean.stride[p] = static_cast<ptrdiff_t>(RowBytes(layout, p));
       offset += RowBytes(layout, p) * PlaneRows(layout, p);
     }
-    const Denoiser::Result result = denoiser.Run(live, layout.scan, noisy, clean, workers);
+    const FrameDenoiser::Result result = denoiser.Run(live, layout.scan, noisy, clean, workers);
     if (result.finished_in) continue;
     settings.sigma_spatial = result.sigmas[0].spatial;
     settings.sigma_range = result.sigmas[0].range;

@@ -1,4 +1,4 @@
-#include "core/denoise/denoiser.h"
+#include "core/denoise/frame_denoiser.h"
 
 #include <algorithm>
 #include <cmath>
@@ -43,22 +43,22 @@ PerColour<Request> RequestsOf(const Settings& settings, const denoise::ColourFra
 
 }  // namespace
 
-Denoiser::Denoiser(const Layout& layout, SimdTarget target, const denoise::Tuning& tuning)
+FrameDenoiser::FrameDenoiser(const Layout& layout, SimdTarget target, const denoise::Tuning& tuning)
     : layout_(layout), target_(target), tuning_(tuning) {}
-Denoiser::Denoiser(Denoiser&& other) noexcept = default;
-Denoiser::~Denoiser() = default;
+FrameDenoiser::FrameDenoiser(FrameDenoiser&& other) noexcept = default;
+FrameDenoiser::~FrameDenoiser() = default;
 
-void Denoiser::Forget() {
+void FrameDenoiser::Forget() {
   if (pipeline_) pipeline_->Forget();
   frames_left_in_fields_ = 0;
   steady_ = {};
 }
 
-size_t Denoiser::Bytes() const { return pipeline_ ? pipeline_->Bytes() : 0; }
+size_t FrameDenoiser::Bytes() const { return pipeline_ ? pipeline_->Bytes() : 0; }
 
 // A history is kept either by frames or by fields. A stream that mixes the two stays with fields,
 // which suit both, until it has been progressive for a second or so.
-int Denoiser::FieldsFor(Scan scan) {
+int FrameDenoiser::FieldsFor(Scan scan) {
   constexpr int kFramesToStay = 30;
   bool interleaved = true;
   for (int p = 0; p < PlaneCount(layout_.format); ++p) {
@@ -68,7 +68,7 @@ int Denoiser::FieldsFor(Scan scan) {
   return frames_left_in_fields_ > 0 ? 2 : 1;
 }
 
-Sigmas Denoiser::TypicalSigmas(int colour, bool as_rgb, Sigmas scale) {
+Sigmas FrameDenoiser::TypicalSigmas(int colour, bool as_rgb, Sigmas scale) {
   // Colour is half of B - Y and of R - Y. G has little of it.
   denoise::TypicalNoise noise = pipeline_->Typical(as_rgb ? 0 : colour);
   if (as_rgb && colour > 0)
@@ -87,8 +87,9 @@ Sigmas Denoiser::TypicalSigmas(int colour, bool as_rgb, Sigmas scale) {
           std::min(steady.range * scale.range, kMaxSigmaRange)};
 }
 
-Denoiser::Result Denoiser::Run(const Settings& settings, Scan scan, const InputFrame& in,
-                               const OutputFrame& out, Workers& workers, const Blend* blend) {
+FrameDenoiser::Result FrameDenoiser::Run(const Settings& settings, Scan scan, const InputFrame& in,
+                                         const OutputFrame& out, Workers& workers,
+                                         const Blend* blend) {
   const FlushDenormals whatever_the_callers_mode;
   const int fields = FieldsFor(scan);
   const denoise::Pipeline::Shape shape = {fields, IsSingleField(scan) ? 2 : fields,

@@ -1,7 +1,7 @@
 // All that auto-strength and temporal-strength do: turns settings and frames into requests and
 // pictures for the pipeline.
-#ifndef BILATERAL_CORE_DENOISE_DENOISER_H_
-#define BILATERAL_CORE_DENOISE_DENOISER_H_
+#ifndef BILATERAL_CORE_DENOISE_FRAME_DENOISER_H_
+#define BILATERAL_CORE_DENOISE_FRAME_DENOISER_H_
 
 #include <memory>
 #include <optional>
@@ -17,7 +17,7 @@ namespace denoise {
 class Pipeline;
 }
 
-class Denoiser {
+class FrameDenoiser {
  public:
   struct Result {
     InputFrame frame;  // for the spatial filter; valid until the next Run()
@@ -28,9 +28,9 @@ class Denoiser {
     std::optional<Size> finished_in{};
   };
 
-  Denoiser(const Layout& layout, SimdTarget target, const denoise::Tuning& tuning = {});
-  Denoiser(Denoiser&& other) noexcept;
-  ~Denoiser();
+  FrameDenoiser(const Layout& layout, SimdTarget target, const denoise::Tuning& tuning = {});
+  FrameDenoiser(FrameDenoiser&& other) noexcept;
+  ~FrameDenoiser();
 
   // The scan may change between progressive and interleaved, or between the two single fields.
   // `blend` applies to what is written to `out`.
@@ -53,4 +53,4 @@ class Denoiser {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_DENOISE_DENOISER_H_
+#endif  // BILATERAL_CORE_DENOISE_FRAME_DENOISER_H_
