@@ -3,6 +3,7 @@ threads_dep = dependency('threads')
 
 core_sources = files(
   'filter.cc',
+  'joint_filter.cc',
   'settings.cc',
 )
 subdir('base')

@@ -1,6 +1,7 @@
 // Guided filtering and enlarging against their definitions, on every target.
 #include <algorithm>
 
+#include "core/joint_filter.h"
 #include "tests/core/support/grey.h"
 #include "tests/core/support/main.h"
 #include "tests/core/support/scenes.h"
@@ -43,7 +44,7 @@ Picture Guided(SimdTarget target, const Picture& input, const Plane& guide,
   Layout layout = in.layout;
   layout.width = std::min(layout.width, guide.layout.width);
   layout.height = std::min(layout.height, guide.layout.height);
-  Filter(target).ProcessGuided(settings, layout, in.In(), guide.layout, guide.In(),
+  JointFilter(target).Process(settings, layout, in.In(), guide.layout, guide.In(),
                                {{out.bytes.data()}, {out.stride}});
   for (size_t i = 0; i < output.samples.size(); ++i) {
     const uint8_t* sample = &out.bytes[(i + 1) * out.group_bytes - out.sample_bytes];
