@@ -1,15 +1,13 @@
 #include "core/filter.h"
 
 #include <algorithm>
-#include <optional>
 #include <tuple>
 
 #include "core/base/kept.h"
-#include "core/blocks/frame_driver.h"
+#include "core/bilateral_stage.h"
 #include "core/denoise/frame_denoiser.h"
 #include "core/joint/enlarger.h"
 #include "core/joint/guide_planes.h"
-#include "core/plan/plan.h"
 
 namespace bilateral {
 namespace {
@@ -20,26 +18,8 @@ Planes PlanesOf(const Layout& layout) {
   return {layout.format, layout.width, layout.height, IsSingleField(layout.scan)};
 }
 
-// Those, whether they hold two fields, and the format of their guide.
-using DrivenPlanes = std::tuple<Planes, bool, std::optional<Format>>;
-
 bool Denoises(const Settings& settings) {
   return settings.auto_strength || settings.temporal_strength > 0;
-}
-
-// With what the block model and the denoiser hold, memory stays within the manual's bound.
-FrameDriver::Options DriverOptions(const Settings& settings, const Layout& layout, int threads) {
-  constexpr size_t kPerThread = 15'000'000;
-  constexpr size_t kPerThreadBesideDenoiser = 10'000'000;
-  FrameDriver::Options options;
-  // A filter that fills holes decides itself which stay.
-  options.planes = {settings.fill_holes ? -1 : InvalidValue(settings, layout.format),
-                    settings.block_size, threads,
-                    Denoises(settings) ? kPerThreadBesideDenoiser : kPerThread};
-  for (int p = 0; !Denoises(settings) && p < PlaneCount(layout.format); ++p) {
-    options.shared_bytes += 2 * RowBytes(layout, p) * PlaneRows(layout, p);
-  }
-  return options;
 }
 
 }  // namespace
@@ -56,7 +36,7 @@ class Filter::Stream {
  public:
   explicit Stream(SimdTarget target) : target_(target) {}
 
-  // The pipeline: denoise, then plan, look, and filter and blend in blocks.
+  // The pipeline: denoise, then plan, filter and blend in blocks.
   Stats Process(const Settings& settings, const Layout& layout, const InputFrame& input,
                 const OutputFrame& out, const std::vector<Rectangle>& regions) {
     Workers& workers = WorkersFor(settings, layout);
@@ -70,12 +50,13 @@ class Filter::Stream {
             : FrameDenoiser::Result{input, SigmasAsSet(settings, layout.format)};
 
     const Companions with = {{}, &blend_, in.data != input.data ? &input : nullptr};
-    Stats stats = finished_in ? SkipPlan(*finished_in)
-                              : FilterInSpace(settings, layout, nullptr, sigmas, in, with, out);
+    Stats stats = finished_in
+                      ? SkipPlan(*finished_in, sigmas)
+                      : stage_.Run(settings, sigmas, layout, nullptr, in, with, out, workers);
     stats.noise = noise[0];
     stats.chroma_noise = noise[1];
     if (Denoises(settings)) stats.scratch_bytes += denoiser_.Get()->Bytes();
-    return Completed(stats, sigmas);
+    return Completed(stats);
   }
 
   // With a guide: bring both frames to the planes of the output, then go on as above.
@@ -99,11 +80,11 @@ class Filter::Stream {
     });
 
     const FrameSigmas sigmas = SigmasAsSet(settings, layout.format);
-    Stats stats = FilterInSpace(settings, layout, &luma.PlanesLayout(), sigmas, in,
-                                {luma.Run(guide, workers)}, out);
+    Stats stats = stage_.Run(settings, sigmas, layout, &luma.PlanesLayout(), in,
+                             {luma.Run(guide, workers)}, out, workers);
     stats.scratch_bytes +=
         luma.Bytes() + (enlarger_.Get() != nullptr ? enlarger_.Get()->Bytes() : 0);
-    return Completed(stats, sigmas);
+    return Completed(stats);
   }
 
   // Times `process`. An exception may leave any part half done, so it drops them.
@@ -115,8 +96,7 @@ class Filter::Stream {
       stats.measured_seconds = SecondsNow() - start;
       return stats;
     } catch (...) {
-      plan_.Drop();
-      driver_.Drop();
+      stage_.Drop();
       denoiser_.Drop();
       throw;
     }
@@ -125,11 +105,7 @@ class Filter::Stream {
   void DropHistory() {
     if (FrameDenoiser* denoiser = denoiser_.Get()) denoiser->Forget();
   }
-  const std::string& Warning() const { return warning_; }
-  unsigned PlanSerial() const { return plan_serial_; }
-  std::string DescribePlan() const {
-    return SimdTargetName(target_) + (plan_.Get() != nullptr ? driver_.Get()->Describe() : "");
-  }
+  const BilateralStage& Stage() const { return stage_; }
 
  private:
   Workers& WorkersFor(const Settings& settings, const Layout& layout) {
@@ -138,56 +114,23 @@ class Filter::Stream {
                         [&] { return Workers(threads); });
   }
 
-  Stats FilterInSpace(const Settings& settings, const Layout& layout, const Layout* guide,
-                      const FrameSigmas& sigmas, const InputFrame& in, const Companions& with,
-                      const OutputFrame& out) {
-    Workers& workers = *workers_.Get();
-    const DrivenPlanes planes = {PlanesOf(layout), layout.scan == Scan::kInterleaved,
-                                 guide != nullptr ? std::optional(guide->format) : std::nullopt};
-    FrameDriver& driver = driver_.For(planes, [&] { return FrameDriver(layout, target_, guide); });
-    const Plan& plan = plan_.For(planes, settings, sigmas, [&] {
-      Plan made(settings, sigmas, layout, target_,
-                guide != nullptr ? Guidance{guide->format.depth, settings.fill_holes} : Guidance{});
-      driver.Configure(made.Choices(), DriverOptions(settings, layout, workers.Pool().Threads()));
-      return made;
-    });
-    const FrameDriver::Report report = driver.Run(in, out, workers, with);
-
-    if (report.filters_changed) ++plan_serial_;
-    const char* warning = plan.Warning() != nullptr ? plan.Warning() : report.warning;
-    warning_ = warning != nullptr ? warning : "";
-    Stats stats;
-    if (report.first.filter != nullptr) stats.method = report.first.filter->Traits().method;
-    stats.block_width = report.block.width;
-    stats.block_height = report.block.height;
-    stats.components = report.components;
-    stats.predicted_seconds = report.predicted_seconds;
-    stats.model_seconds = report.model_seconds;
-    stats.terms = report.first.terms;
-    stats.error_bound = report.first.error_bound;
-    stats.scratch_bytes = report.note_bytes;
-    return stats;
-  }
-
   // For a frame that the denoiser's own windows filtered.
-  Stats SkipPlan(Size block) {
-    if (plan_.Get() != nullptr) ++plan_serial_;
-    plan_.Drop();
-    warning_.clear();
+  Stats SkipPlan(Size block, const FrameSigmas& sigmas) {
+    stage_.Drop();
     Stats stats;
     stats.method = Method::kDirect;
     stats.block_width = block.width;
     stats.block_height = block.height;
-    return stats;
-  }
-
-  Stats Completed(Stats stats, const FrameSigmas& sigmas) {
-    stats.simd = SimdTargetName(target_);
-    stats.threads = workers_.Get()->Pool().Threads();
     stats.sigma_spatial = sigmas[0].spatial;
     stats.sigma_range = sigmas[0].range;
     stats.chroma_sigma_spatial = sigmas[1].spatial;
     stats.chroma_sigma_range = sigmas[1].range;
+    return stats;
+  }
+
+  Stats Completed(Stats stats) {
+    stats.simd = SimdTargetName(target_);
+    stats.threads = workers_.Get()->Pool().Threads();
     stats.scratch_bytes += workers_.Get()->ScratchBytes();
     return stats;
   }
@@ -199,10 +142,7 @@ class Filter::Stream {
   Kept<Enlarger, Planes, Planes, Scan> enlarger_;
   Kept<GuidePlanes, Format, Planes, Scan> guide_planes_;
   Blend blend_{target_};
-  Kept<FrameDriver, DrivenPlanes> driver_;  // outlives plans, for what its block models learnt
-  Kept<Plan, DrivenPlanes, Settings, FrameSigmas> plan_;
-  unsigned plan_serial_ = 0;
-  std::string warning_;
+  BilateralStage stage_{target_};
 };
 
 Filter::Filter(SimdTarget target) : stream_(std::make_unique<Stream>(target)) {}
@@ -221,8 +161,8 @@ Stats Filter::ProcessGuided(const Settings& settings, const Layout& layout, cons
 }
 
 void Filter::DropHistory() { stream_->DropHistory(); }
-const std::string& Filter::Warning() const { return stream_->Warning(); }
-std::string Filter::DescribePlan() const { return stream_->DescribePlan(); }
-unsigned Filter::PlanSerial() const { return stream_->PlanSerial(); }
+const std::string& Filter::Warning() const { return stream_->Stage().Warning(); }
+std::string Filter::DescribePlan() const { return stream_->Stage().DescribePlan(); }
+unsigned Filter::PlanSerial() const { return stream_->Stage().PlanSerial(); }
 
 }  // namespace bilateral

@@ -61,7 +61,8 @@ class Filter {
   // Forgets earlier frames: the temporal mean and the noise measured.
   void DropHistory();
 
-  // Why the last frame could not be filtered as asked and what ran instead, or empty.
+  // Why a frame could not be filtered as asked and what ran instead, or empty. It stays until the
+  // settings or the layout change.
   const std::string& Warning() const;
 
   // One line on how each plane is filtered, for logs. PlanSerial() changes whenever it does.

@@ -2,6 +2,7 @@ hwy_dep = dependency('libhwy', version: '>= 1.0.3', include_type: 'system')
 threads_dep = dependency('threads')
 
 core_sources = files(
+  'bilateral_stage.cc',
   'filter.cc',
   'joint_filter.cc',
   'settings.cc',

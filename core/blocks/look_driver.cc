@@ -29,12 +29,12 @@ FilterChoice RunLook(const PlaneLook& look, const PlaneLook::Needs& needs, const
                          job / columns / shape.fields * groups.height - needs.rows_outside,
                          {width / per_group, groups.height}};
     if (block.y >= shape.Rows(field) + needs.rows_outside) return;
-    Arena arena(workers.Scratch(thread));
+    Arena arena = workers.Scratch(thread);
     const PlaneSource::Loaded tiles = source.Load(field, block, halo, arena);
     look.Note({tiles.samples[channel], tiles.guide[channel], x, block.y, field, notes}, arena);
   });
   const FlushDenormals same_mode_for_every_caller;
-  return look.Conclude(notes, Arena(workers.Scratch(0)));
+  return look.Conclude(notes, workers.Scratch(0));
 }
 
 }  // namespace

@@ -97,10 +97,10 @@ void PlaneDriver::Copy(int field, const Block& block) const {
 }
 
 // Filters the part of the block that the regions need, widened to the grain, and copies the rest.
-void PlaneDriver::Run(const BlockJob& job, int thread, uint8_t* scratch) {
+void PlaneDriver::Run(const BlockJob& job, int thread, Arena scratch) {
   const Block& whole = job.block;
   if (OnlyCopies()) return Copy(job.field, whole);
-  if (blend_ == nullptr) return FilterBlock(job, tallies_[thread], Arena(scratch));
+  if (blend_ == nullptr) return FilterBlock(job, tallies_[thread], scratch);
   const Block needed = blend_->NeededPart(source_.Plane(), job.field, whole);
   if (needed.size.Area() == 0) return Copy(job.field, whole);
 
@@ -109,7 +109,7 @@ void PlaneDriver::Run(const BlockJob& job, int thread, uint8_t* scratch) {
   const int top = needed.y / grain.height * grain.height;
   const Size size = {needed.x + needed.size.width - left, needed.y + needed.size.height - top};
   if (size.Area() < whole.size.Area()) Copy(job.field, whole);
-  FilterBlock({job.index, job.field, {left, top, size}}, tallies_[thread], Arena(scratch));
+  FilterBlock({job.index, job.field, {left, top, size}}, tallies_[thread], scratch);
 }
 
 void PlaneDriver::FilterBlock(const BlockJob& job, Tally& tally, Arena arena) const {

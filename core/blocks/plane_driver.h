@@ -50,7 +50,7 @@ class PlaneDriver {
   // Then come Begin(), which returns the blocks; Run() for each, on any threads; and End().
   // `blend` and `original` may be null; see Companions.
   BlockGrid Begin(const OutputFrame& out, const Blend* blend, const InputFrame* original);
-  void Run(const BlockJob& job, int thread, uint8_t* scratch);
+  void Run(const BlockJob& job, int thread, Arena scratch);
   Summary End();
 
  private:

@@ -42,7 +42,7 @@ void SpanPyramid::Sample(const PlaneReader& reader, const InputRows& rows, Size 
   Arena measuring;
   reader.Carve(band_size, {}, measuring);
   band_.Resize(measuring.Used());
-  Arena arena(band_.Data());
+  Arena arena = band_.AsArena();
   Tiles band = reader.Carve(band_size, {}, arena);
 
   for (int j = 0; j < count_.height; ++j) {

@@ -1,5 +1,5 @@
 core_sources += files(
-  'crew.cc',
+  'helper_threads.cc',
   'thread_choice.cc',
   'thread_pool.cc',
 )

@@ -11,8 +11,7 @@ namespace bilateral {
 
 struct ThreadChoice {
   // Not explicit: a plain number asks for threads of one's own.
-  ThreadChoice(int threads, bool from_shared_crew = false)
-      : count(threads), shared(from_shared_crew) {}
+  ThreadChoice(int threads, bool shares_helpers = false) : count(threads), shared(shares_helpers) {}
 
   bool operator!=(const ThreadChoice& other) const {
     return count != other.count || shared != other.shared;

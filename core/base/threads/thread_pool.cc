@@ -7,8 +7,8 @@ namespace bilateral {
 ThreadPool::ThreadPool(ThreadChoice threads)
     : threads_(threads),
       shares_(new Share[threads.count]),
-      crew_(threads.shared ? Crew::Shared() : std::make_shared<Crew>()) {
-  crew_->Grow(Threads() - 1, std::max(Threads(), threads.shared ? AvailableCores() : 1));
+      helpers_(threads.shared ? HelperThreads::Shared() : std::make_shared<HelperThreads>()) {
+  helpers_->Grow(Threads() - 1, std::max(Threads(), threads.shared ? AvailableCores() : 1));
 }
 
 void ThreadPool::RunErased(int jobs, const void* task, Call call) {
@@ -19,7 +19,7 @@ void ThreadPool::RunErased(int jobs, const void* task, Call call) {
     shares_[i].end = static_cast<int>(int64_t{jobs} * (i + 1) / Threads());
   }
   const auto work = [](void* pool, int seat) { static_cast<ThreadPool*>(pool)->TakeJobs(seat); };
-  crew_->Run(std::min(Threads(), jobs), work, this);
+  helpers_->Run(std::min(Threads(), jobs), work, this);
 }
 
 void ThreadPool::TakeJobs(int thread) {

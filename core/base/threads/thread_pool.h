@@ -1,11 +1,11 @@
-// Shares one stream's jobs between its own thread and a crew.
+// Shares one stream's jobs between its own thread and the helper threads.
 #ifndef BILATERAL_CORE_BASE_THREADS_THREAD_POOL_H_
 #define BILATERAL_CORE_BASE_THREADS_THREAD_POOL_H_
 
 #include <atomic>
 #include <memory>
 
-#include "core/base/threads/crew.h"
+#include "core/base/threads/helper_threads.h"
 #include "core/base/threads/thread_choice.h"
 
 namespace bilateral {
@@ -20,7 +20,7 @@ class ThreadPool {
   int Threads() const { return threads_.count; }
 
   // Says that Run() follows shortly, so that helpers wake while the caller prepares.
-  void Announce() { crew_->Announce(Threads()); }
+  void Announce() { helpers_->Announce(Threads()); }
 
   // Calls task(job, thread) for every job below `jobs`. The task must not throw, nor wait for
   // another job: the caller may be left to do them all.
@@ -47,7 +47,7 @@ class ThreadPool {
   std::unique_ptr<Share[]> shares_;
   const void* task_ = nullptr;
   Call call_ = nullptr;
-  std::shared_ptr<Crew> crew_;
+  std::shared_ptr<HelperThreads> helpers_;
 };
 
 }  // namespace bilateral

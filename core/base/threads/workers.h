@@ -17,7 +17,7 @@ class Workers {
   explicit Workers(ThreadChoice threads) : pool_(threads), scratch_(threads.count) {}
 
   ThreadPool& Pool() { return pool_; }
-  uint8_t* Scratch(int thread) const { return scratch_[thread].Data(); }
+  Arena Scratch(int thread) const { return scratch_[thread].AsArena(); }
   size_t ScratchBytes() const { return scratch_.size() * scratch_.back().Size(); }
 
   // Gives every thread at least `bytes`. It never shrinks, so changing settings seldom allocates.

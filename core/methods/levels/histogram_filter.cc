@@ -82,10 +82,10 @@ HistogramFilter::Workspace HistogramFilter::Carve(Size block, Arena& arena) cons
   if (plan_.guided)
     work.flat = spans({2 * covered.width, covered.height + plan_.down.side}, plan_.down.side);
   work.node_levels = arena.Take<NodeLevels>(plane / (plan_.lanes / 2));
-  // The splat writes just before the first plane, into the end of what is taken before it.
-  arena.Take<float>(0);
-  work.bins = {arena.Take<float>(plane * (levels * plan_.PlanesPerPair() / 2)), stride, nodes.width,
-               0, plan_.PlanesPerPair()};
+  // The splat writes just before the first plane.
+  constexpr size_t kLead = Arena::kAlignment / sizeof(float);
+  work.bins = {arena.Take<float>(kLead + plane * (levels * plan_.PlanesPerPair() / 2)) + kLead,
+               stride, nodes.width, 0, plan_.PlanesPerPair()};
   work.moves = {arena.Take<int16_t>(plane * levels), stride, nodes.width};
   if (hole_filler_) work.weights = {arena.Take<float>(plane * levels), stride, nodes.width};
   work.temp = arena.Take<float>(std::max(mixer_->TempFloats(nodes), SplatTempFloats(plan_)));

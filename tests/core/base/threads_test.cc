@@ -58,18 +58,18 @@ END_TEST
 
 START_TEST(test_helpers_wait_for_a_free_core) {
   struct State {
-    Crew crew;
+    HelperThreads helpers;
     std::atomic<bool> other_started{false};
     std::atomic<bool> other_may_end{false};
     std::atomic<bool> helped{false};
   } state;
-  state.crew.Grow(/*helpers=*/1, /*cores=*/2);
-  const Crew::Work occupy = [](void* context, int /*seat*/) {
+  state.helpers.Grow(/*helpers=*/1, /*cores=*/2);
+  const HelperThreads::Work occupy = [](void* context, int /*seat*/) {
     State& s = *static_cast<State*>(context);
     s.other_started = true;
     while (!s.other_may_end) std::this_thread::yield();
   };
-  const Crew::Work watch = [](void* context, int seat) {
+  const HelperThreads::Work watch = [](void* context, int seat) {
     State& s = *static_cast<State*>(context);
     if (seat > 0) return s.helped.store(true);
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
@@ -77,9 +77,9 @@ START_TEST(test_helpers_wait_for_a_free_core) {
     s.other_may_end = true;
     while (!s.helped) std::this_thread::yield();
   };
-  std::thread other([&] { state.crew.Run(1, occupy, &state); });
+  std::thread other([&] { state.helpers.Run(1, occupy, &state); });
   while (!state.other_started) std::this_thread::yield();
-  state.crew.Run(2, watch, &state);
+  state.helpers.Run(2, watch, &state);
   other.join();
 }
 END_TEST

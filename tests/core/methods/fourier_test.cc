@@ -158,7 +158,7 @@ START_TEST(test_local_range_is_exact) {
     const Tile block = {&padded.At(radius.width, radius.height), padded.width, {kWidth, 31}};
     Buffer scratch;
     scratch.Resize(LocalRangeScratchBytes(block.size, radius));
-    ck_assert_int_eq(LocalRange(block, radius, Arena(scratch.Data()), Target(_i)),
+    ck_assert_int_eq(LocalRange(block, radius, scratch.AsArena(), Target(_i)),
                      LocalRangeBySearch(slope, radius));
   }
 }

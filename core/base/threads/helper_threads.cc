@@ -1,4 +1,4 @@
-#include "core/base/threads/crew.h"
+#include "core/base/threads/helper_threads.h"
 
 #include <algorithm>
 #include <chrono>
@@ -30,16 +30,16 @@ void NameThisThread() {
 
 }  // namespace
 
-std::shared_ptr<Crew> Crew::Shared() {
+std::shared_ptr<HelperThreads> HelperThreads::Shared() {
   static std::mutex mutex;
-  static std::weak_ptr<Crew> current;
+  static std::weak_ptr<HelperThreads> current;
   const std::lock_guard lock(mutex);
-  std::shared_ptr<Crew> crew = current.lock();
-  if (!crew) current = crew = std::make_shared<Crew>();
-  return crew;
+  std::shared_ptr<HelperThreads> shared = current.lock();
+  if (!shared) current = shared = std::make_shared<HelperThreads>();
+  return shared;
 }
 
-Crew::~Crew() {
+HelperThreads::~HelperThreads() {
   {
     const std::lock_guard lock(mutex_);
     stopping_ = true;
@@ -48,28 +48,29 @@ Crew::~Crew() {
   for (std::thread& helper : helpers_) helper.join();
 }
 
-void Crew::Grow(int helpers, int cores) {
+void HelperThreads::Grow(int helpers, int cores) {
   const std::lock_guard lock(mutex_);
   cores_ = std::max(cores_, cores);
-  while (static_cast<int>(helpers_.size()) < helpers) helpers_.emplace_back(&Crew::Serve, this);
+  while (static_cast<int>(helpers_.size()) < helpers)
+    helpers_.emplace_back(&HelperThreads::Serve, this);
 }
 
 // Unlocks first, so that they do not wake into a held mutex.
-void Crew::Wake(std::unique_lock<std::mutex>& lock, int helpers) {
+void HelperThreads::Wake(std::unique_lock<std::mutex>& lock, int helpers) {
   const bool all = helpers >= static_cast<int>(helpers_.size());
   lock.unlock();
   if (all) return wake_.notify_all();
   for (int i = 0; i < helpers; ++i) wake_.notify_one();
 }
 
-void Crew::Announce(int seats) {
+void HelperThreads::Announce(int seats) {
   std::unique_lock lock(mutex_);
   const int helpers = std::min(seats, cores_ - working_) - 1;
   announcements_ = std::max(announcements_, helpers);
   Wake(lock, helpers);
 }
 
-void Crew::Run(int seats, Work work, void* context) {
+void HelperThreads::Run(int seats, Work work, void* context) {
   Round round = {work, context, seats};
   std::unique_lock lock(mutex_);
   round.next = open_rounds_;
@@ -94,7 +95,7 @@ void Crew::Run(int seats, Work work, void* context) {
 }
 
 // The oldest round that a helper may join.
-Crew::Round* Crew::FindSeat() const {
+HelperThreads::Round* HelperThreads::FindSeat() const {
   Round* oldest = nullptr;
   for (Round* round = open_rounds_; round != nullptr && working_ < cores_; round = round->next) {
     if (round->taken < round->seats) oldest = round;
@@ -102,7 +103,7 @@ Crew::Round* Crew::FindSeat() const {
   return oldest;
 }
 
-void Crew::Serve() {
+void HelperThreads::Serve() {
   NameThisThread();
   std::unique_lock lock(mutex_);
   while (!stopping_) {

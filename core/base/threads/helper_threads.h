@@ -1,6 +1,6 @@
 // Helper threads, which join whichever callers have work while there are cores to spare.
-#ifndef BILATERAL_CORE_BASE_THREADS_CREW_H_
-#define BILATERAL_CORE_BASE_THREADS_CREW_H_
+#ifndef BILATERAL_CORE_BASE_THREADS_HELPER_THREADS_H_
+#define BILATERAL_CORE_BASE_THREADS_HELPER_THREADS_H_
 
 #include <atomic>
 #include <condition_variable>
@@ -13,16 +13,16 @@ namespace bilateral {
 
 // Thread-safe. GLib's and GStreamer's pools allocate on every push and cannot be woken ahead of
 // the work.
-class Crew {
+class HelperThreads {
  public:
   // Returns when nothing is left to start, and must not throw. No two threads get the same seat.
   using Work = void (*)(void* context, int seat);
 
   // The one of the whole process. It lasts as long as someone holds it.
-  static std::shared_ptr<Crew> Shared();
+  static std::shared_ptr<HelperThreads> Shared();
 
-  Crew() = default;
-  ~Crew();
+  HelperThreads() = default;
+  ~HelperThreads();
 
   // Makes sure of `helpers` threads, and lets `cores` threads work at once, callers included.
   // Throws std::system_error if a thread cannot be started.
@@ -55,7 +55,7 @@ class Crew {
   std::vector<std::thread> helpers_;
   int cores_ = 1;
   int working_ = 0;        // callers and helpers
-  int announcements_ = 0;  // helpers that should look out for a round
+  int announcements_ = 0;  // helpers that should watch for a round
   bool stopping_ = false;
   Round* open_rounds_ = nullptr;
   std::atomic<unsigned> rounds_opened_{0};
@@ -63,4 +63,4 @@ class Crew {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_BASE_THREADS_CREW_H_
+#endif  // BILATERAL_CORE_BASE_THREADS_HELPER_THREADS_H_
