@@ -1,5 +1,5 @@
 project('gst-bilateral', 'c', 'cpp',
-  version: '0.2.0',
+  version: '0.3.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 0.63',
   default_options: [

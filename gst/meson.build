@@ -1,4 +1,5 @@
-gst_req = '>= 1.20'
+# Before 1.20.4, GstAggregator aborts if a pad gets EOS while it holds buffers.
+gst_req = '>= 1.20.4'
 gst_dep = dependency('gstreamer-1.0', version: gst_req, include_type: 'system')
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_req, include_type: 'system')
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_req, include_type: 'system')

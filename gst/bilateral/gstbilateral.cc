@@ -21,6 +21,7 @@
 #include <vector>
 
 #include "gst/bilateral/gstbilateralpreset.h"
+#include "gst/bilateral/gstbilateralpropertylist.h"
 #include "gst/common/gstbilateralcontrols.h"
 #include "gst/common/gstbilateraldebug.h"
 #include "gst/common/gstbilateralformats.h"
@@ -30,12 +31,12 @@ namespace bilateral::gst {
 
 // Lives from start to stop, and belongs to the streaming thread.
 struct Streaming {
-  explicit Streaming(Controls& controls) : filter(controls) {}
+  explicit Streaming(Reporter& reporter) : filter(reporter) {}
 
-  ReportingFilter filter;
-  const Format* format = nullptr;     // of the caps; null if their frames cannot be mapped
-  SharedSettings::Snapshot settings;  // of the current frame
-  std::vector<Rectangle> regions;     // the same
+  ReportingFilter<Filter> filter;
+  const Format* format = nullptr;  // of the caps; null if their frames cannot be mapped
+  SharedSettings<Settings>::Snapshot settings;  // of the current frame
+  std::vector<Rectangle> regions;               // the same
   bool downstream_ignores_video_meta = false;
   bool asked_for_system_memory = false;
 };
@@ -43,7 +44,7 @@ struct Streaming {
 struct ElementState {
   explicit ElementState(GstElement* element) : controls(element, kBilateralProperties) {}
 
-  Controls controls;
+  Controls<Settings> controls;
   LaunchLine launch_line;
   std::optional<Streaming> streaming;
 };
@@ -58,16 +59,22 @@ struct _GstBilateral {
   ElementState state;
 };
 
+static gboolean gst_bilateral_load_preset(GstPreset* preset, const gchar* name) {
+  ElementState& state = GST_BILATERAL(preset)->state;
+  return LoadPreset(state.controls, state.launch_line, name);
+}
+
+static void gst_bilateral_preset_interface_init(GstPresetInterface* iface) {
+  SetPresetFileMethods(iface);
+  iface->load_preset = gst_bilateral_load_preset;
+}
+
 #define gst_bilateral_parent_class parent_class
 G_DEFINE_TYPE_WITH_CODE(GstBilateral, gst_bilateral, GST_TYPE_VIDEO_FILTER,
                         G_IMPLEMENT_INTERFACE(GST_TYPE_PRESET, gst_bilateral_preset_interface_init))
 GST_ELEMENT_REGISTER_DEFINE(bilateral, "bilateral", GST_RANK_NONE, GST_TYPE_BILATERAL)
 
 static GstCaps* gst_bilateral_filterable_caps;
-
-Controls& gst_bilateral_get_controls(GstBilateral* self) { return self->state.controls; }
-
-LaunchLine& gst_bilateral_get_launch_line(GstBilateral* self) { return self->state.launch_line; }
 
 // Whatever the format.
 static bool gst_bilateral_is_off(const Settings& settings) {
@@ -105,7 +112,7 @@ static void gst_bilateral_set_passthrough(GstBilateral* self, bool passthrough) 
   gst_base_transform_set_passthrough(trans, passthrough);
   if (passthrough) {
     self->state.streaming->filter.DropHistory();
-    self->state.streaming->filter.ClearStats();
+    self->state.controls.ClearStats();
   } else {
     // Caps that were negotiated in passthrough came without a pool.
     g_autoptr(GstBufferPool) pool = gst_base_transform_get_buffer_pool(trans);
@@ -203,7 +210,7 @@ static gboolean gst_bilateral_set_info(GstVideoFilter* filter, GstCaps* incaps, 
       streaming.format == nullptr ||
       IsIdentity(*self->state.controls.Shared().ForNextFrame(), *streaming.format);
   gst_base_transform_set_passthrough(GST_BASE_TRANSFORM(self), passthrough);
-  if (passthrough) streaming.filter.ClearStats();
+  if (passthrough) self->state.controls.ClearStats();
   return TRUE;
 }
 
@@ -231,7 +238,7 @@ static gboolean gst_bilateral_stop(GstBaseTransform* trans) {
 static void gst_bilateral_set_property(GObject* object, guint prop_id, const GValue* value,
                                        GParamSpec* pspec) {
   ElementState& state = GST_BILATERAL(object)->state;
-  state.launch_line.NoteSet(pspec);
+  state.launch_line.MarkSet(pspec);
   state.controls.SetProperty(prop_id, value, pspec);
 }
 
@@ -269,7 +276,7 @@ static void gst_bilateral_class_init(GstBilateralClass* klass) {
   gobject_class->constructed = gst_bilateral_constructed;
   gobject_class->dispatch_properties_changed = gst_bilateral_dispatch_properties_changed;
   gobject_class->finalize = gst_bilateral_finalize;
-  Controls::InitClass(gobject_class, kBilateralProperties);
+  Controls<Settings>::InstallProperties(gobject_class, kBilateralProperties);
 
   gst_element_class_set_static_metadata(element_class, "Bilateral filter", "Filter/Effect/Video",
                                         "Smooths and denoises video, and keeps its edges",

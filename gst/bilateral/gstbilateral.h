@@ -14,13 +14,4 @@ GST_ELEMENT_REGISTER_DECLARE(bilateral)
 
 G_END_DECLS
 
-namespace bilateral::gst {
-class Controls;
-class LaunchLine;
-}  // namespace bilateral::gst
-
-// For the presets.
-bilateral::gst::Controls& gst_bilateral_get_controls(GstBilateral* self);
-bilateral::gst::LaunchLine& gst_bilateral_get_launch_line(GstBilateral* self);
-
 #endif  // GST_BILATERAL_H_

@@ -8,22 +8,20 @@
 #include <mutex>
 #include <utility>
 
-#include "gst/bilateral/gstbilateral.h"
 #include "gst/bilateral/gstbilateralpresetfile.h"
-#include "gst/common/gstbilateralcontrols.h"
+#include "gst/bilateral/gstbilateralpropertylist.h"
 #include "gst/gstbilateralconfig.h"
 
-using namespace bilateral;
-using namespace bilateral::gst;
+namespace bilateral::gst {
 
 static constexpr char kTypeName[] = "GstBilateral";
 
 // A built-in preset resets every setting that it does not list, but these. They describe the
-// machine or the scene, and not a look.
+// machine or the scene, and not the effect.
 static constexpr const gchar* kNeverReset[] = {"n-threads",   "regions", "region",
                                                "region-type", "feather", nullptr};
 
-void LaunchLine::NoteSet(const GParamSpec* pspec) {
+void LaunchLine::MarkSet(const GParamSpec* pspec) {
   if (loading_ > 0) return;
   (constructed_ ? set_later_ : from_constructor_) |= Mask{1}
                                                      << kBilateralProperties.Find(pspec->name);
@@ -110,8 +108,8 @@ namespace {
 // The values of one preset, gathered from every file.
 class PresetValues {
  public:
-  PresetValues(GstPreset* preset, GPtrArray* faults)
-      : object_class_(G_OBJECT_GET_CLASS(preset)),
+  PresetValues(GstElement* element, GPtrArray* faults)
+      : object_class_(G_OBJECT_GET_CLASS(element)),
         faults_(faults),
         values_(g_new0(GValue, kBilateralProperties.Count())) {}
   ~PresetValues() {
@@ -169,10 +167,9 @@ static bool differs(GObject* object, const gchar* property, const GValue* value)
   return gst_value_compare(&current, value) != GST_VALUE_EQUAL;
 }
 
-static void apply_preset(GstBilateral* self, const gchar* name, const PresetValues& values) {
-  GObject* object = G_OBJECT(self);
-  Controls& controls = gst_bilateral_get_controls(self);
-  LaunchLine& line = gst_bilateral_get_launch_line(self);
+static void apply_preset(Controls<Settings>& controls, LaunchLine& line, const gchar* name,
+                         const PresetValues& values) {
+  GObject* object = G_OBJECT(controls.Element());
   const bool being_made = g_object_is_floating(object);
   const LaunchLine::Mask kept = being_made ? line.Kept() : 0;
   const LaunchLine::Mask doubtful = being_made ? line.Doubtful() : 0;
@@ -193,10 +190,10 @@ static void apply_preset(GstBilateral* self, const gchar* name, const PresetValu
   g_object_thaw_notify(object);
 }
 
-static gboolean gst_bilateral_load_preset(GstPreset* preset, const gchar* name) {
-  if (is_reserved(name)) return FALSE;
+bool LoadPreset(Controls<Settings>& controls, LaunchLine& line, const gchar* name) {
+  if (is_reserved(name)) return false;
   g_autoptr(GPtrArray) faults = g_ptr_array_new_with_free_func(g_free);
-  PresetValues values(preset, faults);
+  PresetValues values(controls.Element(), faults);
   bool found = false;
   for_each_file(faults, [&](GKeyFile* file, const gchar* path) {
     if (!g_key_file_has_group(file, name)) return;
@@ -212,9 +209,9 @@ static gboolean gst_bilateral_load_preset(GstPreset* preset, const gchar* name) 
   for (guint i = 0; i < faults->len; ++i) {
     const auto* fault = static_cast<const gchar*>(faults->pdata[i]);
     g_message("%s", fault);
-    gst_bilateral_get_controls(GST_BILATERAL(preset)).Warn("%s", fault);
+    controls.Warn("%s", fault);
   }
-  if (found) apply_preset(GST_BILATERAL(preset), name, values);
+  if (found) apply_preset(controls, line, name, values);
   return found;
 }
 
@@ -303,13 +300,14 @@ static gboolean gst_bilateral_set_meta(GstPreset*, const gchar* name, const gcha
   return can_name_a_preset(name) && edit_user_file(set);
 }
 
-void gst_bilateral_preset_interface_init(GstPresetInterface* iface) {
+void SetPresetFileMethods(GstPresetInterface* iface) {
   iface->get_preset_names = gst_bilateral_get_preset_names;
   iface->get_property_names = gst_bilateral_get_property_names;
-  iface->load_preset = gst_bilateral_load_preset;
   iface->save_preset = gst_bilateral_save_preset;
   iface->rename_preset = gst_bilateral_rename_preset;
   iface->delete_preset = gst_bilateral_delete_preset;
   iface->get_meta = gst_bilateral_get_meta;
   iface->set_meta = gst_bilateral_set_meta;
 }
+
+}  // namespace bilateral::gst

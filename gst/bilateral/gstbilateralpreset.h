@@ -6,7 +6,7 @@
 
 #include <atomic>
 
-void gst_bilateral_preset_interface_init(GstPresetInterface* iface);
+#include "gst/common/gstbilateralcontrols.h"
 
 namespace bilateral::gst {
 
@@ -18,7 +18,7 @@ class LaunchLine {
   // One bit for each index of kBilateralProperties.
   using Mask = guint64;
 
-  void NoteSet(const GParamSpec* pspec);
+  void MarkSet(const GParamSpec* pspec);
   void EndConstruction() { constructed_ = true; }
 
   // The settings that win over a preset, if the element is still being made.
@@ -26,7 +26,7 @@ class LaunchLine {
   // Those that lose, though they may have come from the same line.
   Mask Doubtful() const { return set_later_ == 0 ? 0 : set_later_ | from_constructor_; }
 
-  // What a preset sets between these two calls is not noted.
+  // What a preset sets between these two calls is not marked.
   void BeginPreset() { ++loading_; }
   void EndPreset() { --loading_; }
 
@@ -36,6 +36,12 @@ class LaunchLine {
   std::atomic<Mask> from_constructor_{0};
   std::atomic<Mask> set_later_{0};
 };
+
+// Fills in all the methods but load_preset.
+void SetPresetFileMethods(GstPresetInterface* iface);
+
+// Sets the properties of the element that `controls` belong to. False if there is no such preset.
+bool LoadPreset(Controls<Settings>& controls, LaunchLine& line, const gchar* name);
 
 }  // namespace bilateral::gst
 

@@ -2,4 +2,5 @@ plugin_sources += files(
   'gstbilateral.cc',
   'gstbilateralpreset.cc',
   'gstbilateralpresetfile.cc',
+  'gstbilateralpropertylist.cc',
 )

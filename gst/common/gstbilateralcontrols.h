@@ -1,90 +1,80 @@
-// What both elements show an application: properties, stats, warnings and errors.
+// An element's properties: keeps their values, and hands them to the streaming thread.
 #ifndef GST_BILATERAL_CONTROLS_H_
 #define GST_BILATERAL_CONTROLS_H_
 
 #include <gst/gst.h>
 
-#include <mutex>
-#include <optional>
-#include <string>
+#include <new>
 
-#include "core/filter.h"
+#include "gst/common/gstbilateraldebug.h"
 #include "gst/common/gstbilateralproperties.h"
+#include "gst/common/gstbilateralreporter.h"
 #include "gst/common/gstbilateralsettings.h"
 
 namespace bilateral::gst {
 
-// Thread-safe, and lives as long as its element.
-class Controls {
+// S is the element's settings struct. Thread-safe, and lives as long as its element.
+template <typename S>
+class Controls : public Reporter {
  public:
-  // Installs `properties` and stats.
-  static void InitClass(GObjectClass* object_class, const PropertyList& properties);
+  static void InstallProperties(GObjectClass* object_class, const PropertyList<S>& properties) {
+    for (guint i = 0; i < properties.Count(); ++i) {
+      g_object_class_install_property(object_class, PROP_FIRST_SETTING + i, properties.NewSpec(i));
+    }
+    const auto flags = static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS);
+    g_object_class_install_property(
+        object_class, PROP_STATS,
+        g_param_spec_boxed("stats", "Statistics", properties.ForStats().blurb, GST_TYPE_STRUCTURE,
+                           flags));
+  }
 
-  Controls(GstElement* element, const PropertyList& properties)
-      : element_(element), properties_(properties) {}
-  ~Controls() { g_queue_clear_full(&unposted_warnings_, g_free); }
+  Controls(GstElement* element, const PropertyList<S>& properties)
+      : Reporter(element), properties_(properties), settings_(properties.Defaults()) {}
 
-  GstElement* Element() const { return element_; }
-  SharedSettings& Shared() { return settings_; }
+  SharedSettings<S>& Shared() { return settings_; }
 
-  void SetProperty(guint id, const GValue* value, GParamSpec* pspec);
-  void GetProperty(guint id, GValue* value, GParamSpec* pspec);
-  void SetStats(const Stats& stats);
-
-  // Brings controlled properties to the buffer's time first.
-  SharedSettings::Snapshot SettingsFor(const GstSegment& segment, GstBuffer* buffer);
-
-  // gst-launch sets properties before an element has a bus, so warnings wait until it has one.
-  void Warn(const char* format, ...) G_GNUC_PRINTF(2, 3);
-  void PostWarnings();
-
-  // Runs `work`, and turns an exception into an element error: none may unwind through C.
-  template <typename Work>
-  bool Try(const Work& work) {
+  void SetProperty(guint id, const GValue* value, GParamSpec* pspec) {
+    const guint index = id - PROP_FIRST_SETTING;
+    if (index >= properties_.Count()) {
+      G_OBJECT_WARN_INVALID_PROPERTY_ID(Element(), id, pspec);
+      return;
+    }
     try {
-      work();
-      return true;
+      settings_.Change([&](S& settings) { properties_.Set(settings, index, value); });
+    } catch (const std::bad_alloc&) {
+      GST_ELEMENT_ERROR(Element(), RESOURCE, FAILED, ("Not enough memory to set %s.", pspec->name),
+                        (nullptr));
     } catch (const std::exception& error) {
-      PostError(error);
-      return false;
+      Warn("Ignoring the new %s: %s.", pspec->name, error.what());
     }
   }
 
- private:
-  void PostError(const std::exception& error);
-
-  GstElement* element_;
-  const PropertyList& properties_;
-  SharedSettings settings_;
-
-  std::mutex mutex_;  // for the rest; never held while filtering
-  Stats stats_;
-  GQueue unposted_warnings_ = G_QUEUE_INIT;  // of gchar*
-};
-
-// The core's filter, whose stats, plans and warnings reach the application. One thread at a time
-// may use it, from the element's start to its stop.
-class ReportingFilter {
- public:
-  explicit ReportingFilter(Controls& controls);
-
-  // Calls process(Filter&), which returns the stats. False if an error was posted.
-  template <typename Process>
-  bool Run(const Process& process) {
-    return controls_.Try([&] { Report(process(filter_)); });
+  void GetProperty(guint id, GValue* value, GParamSpec* pspec) {
+    const guint index = id - PROP_FIRST_SETTING;
+    if (id == PROP_STATS) {
+      g_value_take_boxed(value, properties_.ForStats().new_structure(LastStats()));
+    } else if (index < properties_.Count()) {
+      properties_.Get(*settings_.Latest(), index, value);
+    } else {
+      G_OBJECT_WARN_INVALID_PROPERTY_ID(Element(), id, pspec);
+    }
   }
 
-  void DropHistory() { filter_.DropHistory(); }
-  void ClearStats();
+  // Brings controlled properties to the buffer's time first.
+  typename SharedSettings<S>::Snapshot SettingsFor(const GstSegment& segment, GstBuffer* buffer) {
+    if (segment.format == GST_FORMAT_TIME) {
+      const GstClockTime time =
+          gst_segment_to_stream_time(&segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
+      if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(GST_OBJECT(Element()), time);
+    }
+    return settings_.ForNextFrame();
+  }
 
  private:
-  void Report(const Stats& stats);
+  enum { PROP_0, PROP_STATS, PROP_FIRST_SETTING };
 
-  Controls& controls_;
-  const SimdTarget target_ = DefaultSimdTarget();
-  Filter filter_{target_};
-  std::optional<unsigned> logged_plan_;
-  std::string posted_warning_;
+  const PropertyList<S>& properties_;
+  SharedSettings<S> settings_;
 };
 
 }  // namespace bilateral::gst

@@ -1,4 +1,4 @@
-// The plugin's log category, "bilateral". Controls::InitClass() makes it.
+// The plugin's log category, "bilateral". Registering the plugin makes it.
 #ifndef GST_BILATERAL_DEBUG_H_
 #define GST_BILATERAL_DEBUG_H_
 

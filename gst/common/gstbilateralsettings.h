@@ -6,15 +6,16 @@
 #include <mutex>
 #include <utility>
 
-#include "core/settings.h"
-
 namespace bilateral::gst {
 
 // Thread-safe. A change makes a new immutable copy, so a frame holds no lock while it is filtered
 // and taking its settings allocates nothing.
+template <typename S>
 class SharedSettings {
  public:
-  using Snapshot = std::shared_ptr<const Settings>;
+  using Snapshot = std::shared_ptr<const S>;
+
+  explicit SharedSettings(S defaults) : defaults_(std::move(defaults)) {}
 
   // With every change so far.
   Snapshot Latest() const {
@@ -28,11 +29,11 @@ class SharedSettings {
     return published_;
   }
 
-  // Calls edit(Settings&). If that throws, nothing changes.
+  // Calls edit(S&). If that throws, nothing changes.
   template <typename Edit>
   void Change(Edit edit) {
     const std::lock_guard lock(mutex_);
-    auto changed = std::make_shared<Settings>(*latest_);
+    auto changed = std::make_shared<S>(*latest_);
     edit(*changed);
     latest_ = std::move(changed);
     if (open_updates_ == 0) published_ = latest_;
@@ -51,7 +52,7 @@ class SharedSettings {
   }
 
  private:
-  const Settings defaults_{};
+  const S defaults_;
   mutable std::mutex mutex_;
   // Owns nothing at first: GObject gives construction no way to fail.
   Snapshot latest_{Snapshot(), &defaults_};

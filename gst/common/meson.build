@@ -1,8 +1,8 @@
 plugin_sources += files(
-  'gstbilateralcontrols.cc',
+  'gstbilateralcommonproperties.cc',
   'gstbilateralformats.cc',
   'gstbilateralframe.cc',
-  'gstbilateralproperties.cc',
-  'gstbilateralpropertylists.cc',
+  'gstbilateralreporter.cc',
   'gstbilateralstats.cc',
+  'gstbilateralvalues.cc',
 )

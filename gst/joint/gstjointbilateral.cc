@@ -24,6 +24,7 @@
 #include <new>
 #include <utility>
 
+#include "core/joint_filter.h"
 #include "gst/common/gstbilateralcontrols.h"
 #include "gst/common/gstbilateraldebug.h"
 #include "gst/common/gstbilateralformats.h"
@@ -31,20 +32,21 @@
 #include "gst/joint/gstjointbilateralflushing.h"
 #include "gst/joint/gstjointbilateralguide.h"
 #include "gst/joint/gstjointbilateralnegotiation.h"
+#include "gst/joint/gstjointbilateralproperties.h"
 
 namespace bilateral::gst {
 
 // Lives from start to stop, and belongs to the aggregating thread.
 struct JointStreaming {
-  JointStreaming(Controls& controls, GstAggregatorPad* guide_pad)
-      : filter(controls), guide(guide_pad) {}
+  JointStreaming(Reporter& reporter, GstAggregatorPad* guide_pad)
+      : filter(reporter), guide(guide_pad) {}
   ~JointStreaming() {
     gst_clear_caps(&in_caps);
     gst_clear_caps(&out_caps);
     g_queue_clear_full(&early_events, reinterpret_cast<GDestroyNotify>(gst_mini_object_unref));
   }
 
-  ReportingFilter filter;
+  ReportingFilter<JointFilter> filter;
   GuideStream guide;
   GstCaps* in_caps = nullptr;
   GstVideoInfo in_info{};
@@ -61,7 +63,7 @@ struct JointState {
       : controls(GST_ELEMENT(element), kJointBilateralProperties),
         flushing(element, input, guide) {}
 
-  Controls controls;
+  Controls<Settings> controls;
   InputLedFlushing flushing;
   LinkWatch guide_link;
   std::optional<JointStreaming> streaming;
@@ -143,9 +145,9 @@ static bool gst_joint_bilateral_filter(GstJointBilateral* self, GstBuffer* inbuf
     return false;
   }
   const auto settings = self->state.controls.SettingsFor(SegmentOf(self->input_pad), inbuf);
-  return streaming.filter.Run([&](Filter& filter) {
-    return filter.ProcessGuided(*settings, in_layout, in.ForReading(), guide_layout,
-                                guide.ForReading(), out.ForWriting());
+  return streaming.filter.Run([&](JointFilter& filter) {
+    return filter.Process(*settings, in_layout, in.ForReading(), guide_layout, guide.ForReading(),
+                          out.ForWriting());
   });
 }
 
@@ -383,7 +385,7 @@ static void gst_joint_bilateral_class_init(GstJointBilateralClass* klass) {
   gobject_class->set_property = gst_joint_bilateral_set_property;
   gobject_class->get_property = gst_joint_bilateral_get_property;
   gobject_class->finalize = gst_joint_bilateral_finalize;
-  Controls::InitClass(gobject_class, kJointBilateralProperties);
+  Controls<Settings>::InstallProperties(gobject_class, kJointBilateralProperties);
 
   gst_element_class_set_static_metadata(
       element_class, "Joint bilateral filter", "Filter/Effect/Video",

@@ -3,4 +3,5 @@ plugin_sources += files(
   'gstjointbilateralflushing.cc',
   'gstjointbilateralguide.cc',
   'gstjointbilateralnegotiation.cc',
+  'gstjointbilateralproperties.cc',
 )

@@ -29,30 +29,21 @@ element_test_env = environment()
 element_test_env.append('TSAN_OPTIONS', 'suppressions=' + meson.current_source_dir() / 'tsan.supp',
   separator: ':')
 
-element_tests = {
-  'buffers': ['gst'],
-  'caps': ['gst'],
-  'docs': ['gst'],
-  'joint_pictures': ['gst'],
-  # Not for ThreadSanitizer, which cannot see the locks with which GstAggregator hands data over.
-  'joint_stream': ['gst'],
-  'pictures': ['gst'],
-  'presets': ['gst'],
-  'properties': ['gst'],
-  'regions': ['gst'],
-  'resources': ['gst'],
-  'stream': ['gst'],
-  'threads': ['gst', 'threads'],
-}
-foreach name, suites : element_tests
+# Each folder adds its programs, as name: [source, suites]. ThreadSanitizer runs the suite 'threads'.
+element_tests = {}
+subdir('common')
+subdir('bilateral')
+subdir('denoise')
+subdir('joint')
+foreach name, program : element_tests
   test('element-' + name,
-    executable(name + '_test', name + '_test.cc',
+    executable(name + '_test', program[0],
       cpp_args: element_test_args,
       link_with: element_test_lib,
       dependencies: element_test_deps),
     depends: plugin,
     env: element_test_env,
-    suite: suites,
+    suite: program[1],
     timeout: 300)
 endforeach
 
@@ -60,6 +51,6 @@ endforeach
 python = import('python').find_installation(modules: ['gi'], required: false)
 if python.found() and get_option('b_sanitize') == 'none'
   test('element-plugin-cache', python,
-    args: [files('plugin_cache.py'), plugin],
+    args: [files('common/plugin_cache.py'), plugin],
     suite: 'gst')
 endif

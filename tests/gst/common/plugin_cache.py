@@ -13,7 +13,7 @@ import gi
 gi.require_version("Gst", "1.0")
 from gi.repository import GObject, Gst  # noqa: E402
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 CACHE = json.loads((ROOT / "docs/gst_plugins_cache.json").read_text())["bilateral"]
 
 
@@ -88,7 +88,7 @@ class Cache(unittest.TestCase):
                  for v in values])
 
     def test_every_symbol_has_a_comment_with_its_version(self):
-        sources = "".join(path.read_text() for path in (ROOT / "gst").glob("*.cc"))
+        sources = "".join(path.read_text() for path in (ROOT / "gst").rglob("*.cc"))
         commented = {symbol for symbol, text in
                      re.findall(r"/\*\*\n *\* (\S+?):?\n(.*?)\*/", sources, re.DOTALL)
                      if "Since: " in text}

@@ -1,15 +1,71 @@
-// The settings of both elements, as gst-inspect-1.0 and hotdoc show them.
-#include "gst/common/gstbilateralproperties.h"
+#include "gst/bilateral/gstbilateralpropertylist.h"
+
+#include "gst/common/gstbilateralcommonproperties.h"
+#include "gst/common/gstbilateralstats.h"
 
 namespace bilateral::gst {
 namespace {
 
-constexpr char kThreadsBlurb[] =
-    "Most threads to use: 1 to 2 leaves cores for a codec. The picture does not depend on it (0 = "
-    "as many as the frame can feed, from cores that other instances leave free)";
+/**
+ * GstBilateralMethod:
+ *
+ * The ways to compute the filter.
+ *
+ * Since: 0.1
+ */
+GType MethodType() {
+  const auto method = [](Method value, const char* description) {
+    return EnumValue(value, MethodName(value), description);
+  };
+  static const GEnumValue kValues[] = {
+      method(Method::kAuto, "The fastest way to reach the quality"),
+      method(Method::kDirect, "Sum over the window; slows down as sigma-spatial grows"),
+      method(Method::kLevels, "Interpolate between evenly spaced intensity levels"),
+      method(Method::kFourier, "Fit the range kernel with cosines"),
+      method(Method::kChebyshev, "Fit a Gaussian range kernel with a polynomial"),
+      method(Method::kMultibox, "Local histograms over concentric boxes"),
+      method(Method::kMovingSum, "Moving sums along x, y and intensity"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralMethod", kValues);
+  return type;
+}
+
+/**
+ * GstBilateralRangeKernel:
+ *
+ * How a weight falls with the difference in value.
+ *
+ * Since: 0.1
+ */
+GType RangeKernelType() {
+  static constexpr GEnumValue kValues[] = {
+      EnumValue(RangeShape::kGaussian, "gaussian", "exp(-t*t/2) at t sigmas"),
+      EnumValue(RangeShape::kExponential, "exponential", "exp(-t) at t sigmas"),
+      EnumValue(RangeShape::kCustom, "custom", "The weights in range-table"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralRangeKernel", kValues);
+  return type;
+}
+
+/**
+ * GstBilateralSpatialKernel:
+ *
+ * How a weight falls with the distance.
+ *
+ * Since: 0.1
+ */
+GType SpatialKernelType() {
+  static constexpr GEnumValue kValues[] = {
+      EnumValue(SpatialShape::kGaussian, "gaussian", "exp(-t*t/2) at t sigmas"),
+      EnumValue(SpatialShape::kBox, "box", "Equal weights in a square of radius sigma, rounded"),
+      EnumValue(SpatialShape::kCustom, "custom", "The weights in spatial-table, by radius"),
+      {}};
+  static const GType type = g_enum_register_static("GstBilateralSpatialKernel", kValues);
+  return type;
+}
 
 // Defaults are those of Settings. Names are a promise: saved presets hold them.
-constexpr Property kBilateral[] = {
+constexpr Property<Settings> kRows[] = {
     /**
      * GstBilateral:sigma-spatial:
      *
@@ -20,7 +76,7 @@ constexpr Property kBilateral[] = {
     {"sigma-spatial", "Spatial sigma",
      "How far the smoothing reaches, in luma pixels: 1 to 4 removes noise, 8 and more flattens "
      "texture (0 = off)",
-     &Settings::sigma_spatial, 0, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
+     kField<&Settings::sigma_spatial>, 0, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:sigma-range:
      *
@@ -31,7 +87,7 @@ constexpr Property kBilateral[] = {
     {"sigma-range", "Range sigma",
      "How large a difference is smoothed away, in 8-bit levels at any depth: 5 to 25 removes "
      "noise, 50 and more softens edges too (0 = off)",
-     &Settings::sigma_range, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
+     kField<&Settings::sigma_range>, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:chroma-sigma-spatial:
      *
@@ -42,7 +98,7 @@ constexpr Property kBilateral[] = {
     {"chroma-sigma-spatial", "Chroma spatial sigma",
      "Spatial sigma for U and V, in luma pixels: 3 to 8 removes colour noise (0 = off, -1 = follow "
      "sigma-spatial)",
-     &Settings::chroma_sigma_spatial, -1, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
+     kField<&Settings::chroma_sigma_spatial>, -1, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:chroma-sigma-range:
      *
@@ -53,7 +109,7 @@ constexpr Property kBilateral[] = {
     {"chroma-sigma-range", "Chroma range sigma",
      "Range sigma for U and V, in 8-bit levels: 4 to 15 removes colour noise (0 = off, -1 = follow "
      "sigma-range)",
-     &Settings::chroma_sigma_range, -1, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
+     kField<&Settings::chroma_sigma_range>, -1, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:method:
      *
@@ -64,7 +120,7 @@ constexpr Property kBilateral[] = {
     {"method", "Method",
      "How the filter is computed. If a method cannot serve the other settings, the element warns "
      "and auto takes over",
-     &Settings::method},
+     kField<&Settings::method, MethodType>},
     /**
      * GstBilateral:quality:
      *
@@ -75,7 +131,7 @@ constexpr Property kBilateral[] = {
     {"quality", "Quality",
      "How close the result is to the exact filter, as PSNR with method=auto. The other methods "
      "take their defaults from it",
-     &Settings::quality},
+     kField<&Settings::quality, QualityType>},
     /**
      * GstBilateral:range-kernel:
      *
@@ -84,7 +140,7 @@ constexpr Property kBilateral[] = {
      * Since: 0.1
      */
     {"range-kernel", "Range kernel", "How a neighbour's weight falls with its difference in value",
-     &Settings::range_kernel},
+     kField<&Settings::range_kernel, RangeKernelType>},
     /**
      * GstBilateral:spatial-kernel:
      *
@@ -93,7 +149,7 @@ constexpr Property kBilateral[] = {
      * Since: 0.1
      */
     {"spatial-kernel", "Spatial kernel", "How a neighbour's weight falls with its distance",
-     &Settings::spatial_kernel},
+     kField<&Settings::spatial_kernel, SpatialKernelType>},
     /**
      * GstBilateral:range-table:
      *
@@ -104,7 +160,7 @@ constexpr Property kBilateral[] = {
     {"range-table", "Range table",
      "For range-kernel=custom: 2 to 1024 weights from 0 to 1, the first above 0, evenly spaced "
      "from 0 to 3 range sigmas, such as \"<1,0.5,0>\"",
-     &Settings::range_table},
+     kField<&Settings::range_table>},
     /**
      * GstBilateral:spatial-table:
      *
@@ -115,7 +171,7 @@ constexpr Property kBilateral[] = {
     {"spatial-table", "Spatial table",
      "For spatial-kernel=custom: 2 to 1024 weights from 0 to 1, the first above 0, evenly spaced "
      "from 0 to 3 spatial sigmas, such as \"<1,0.5,0>\"",
-     &Settings::spatial_table},
+     kField<&Settings::spatial_table>},
     /**
      * GstBilateral:tolerance:
      *
@@ -126,7 +182,7 @@ constexpr Property kBilateral[] = {
     {"tolerance", "Tolerance",
      "For method=fourier: the error allowed in the fitted range kernel, whose peak is 1: 0.00001 "
      "to 0.01 is useful (0 = follow quality)",
-     &Settings::tolerance, 0, kMaxTolerance},
+     kField<&Settings::tolerance>, 0, kMaxTolerance},
     /**
      * GstBilateral:degree:
      *
@@ -136,7 +192,7 @@ constexpr Property kBilateral[] = {
      */
     {"degree", "Degree",
      "For method=chebyshev: the polynomial's degree: 6 to 28 is useful (0 = follow quality)",
-     &Settings::degree, 0, kMaxDegree},
+     kField<&Settings::degree>, 0, kMaxDegree},
     /**
      * GstBilateral:bins:
      *
@@ -147,7 +203,7 @@ constexpr Property kBilateral[] = {
     {"bins", "Bins",
      "For method=multibox: histogram bins over the full range of values: 16 to 256 is useful (0 = "
      "follow quality)",
-     &Settings::bins, 0, kMaxBins},
+     kField<&Settings::bins>, 0, kMaxBins},
     /**
      * GstBilateral:boxes:
      *
@@ -158,7 +214,7 @@ constexpr Property kBilateral[] = {
     {"boxes", "Boxes",
      "For method=multibox: concentric boxes that make up the spatial kernel: 1 to 6 is useful (0 = "
      "follow quality)",
-     &Settings::boxes, 0, kMaxBoxes},
+     kField<&Settings::boxes>, 0, kMaxBoxes},
     /**
      * GstBilateral:block-size:
      *
@@ -169,7 +225,7 @@ constexpr Property kBilateral[] = {
     {"block-size", "Block size",
      "Side of the square blocks that a frame is cut into, in pixels; may be rounded: 32 to 256 is "
      "useful (0 = pick the fastest for every frame)",
-     &Settings::block_size, 0, kMaxBlockSize},
+     kField<&Settings::block_size>, 0, kMaxBlockSize},
     /**
      * GstBilateral:n-threads:
      *
@@ -177,7 +233,7 @@ constexpr Property kBilateral[] = {
      *
      * Since: 0.1
      */
-    {"n-threads", "Threads", kThreadsBlurb, &Settings::threads, 0, kMaxThreads},
+    kThreadsProperty,
     /**
      * GstBilateral:auto-strength:
      *
@@ -188,7 +244,7 @@ constexpr Property kBilateral[] = {
     {"auto-strength", "Automatic strength",
      "Measure the noise and set each place's strength from it; stats shows it. Sigmas other than "
      "the defaults then scale the result: sigma-range=24 doubles the strength",
-     &Settings::auto_strength},
+     kField<&Settings::auto_strength>},
     /**
      * GstBilateral:temporal-strength:
      *
@@ -199,7 +255,7 @@ constexpr Property kBilateral[] = {
     {"temporal-strength", "Temporal strength",
      "How much to average over time, following the motion, as a fraction: 0.5 to 1 suits a "
      "camera. Adds no latency (0 = off)",
-     &Settings::temporal_strength, 0, 1, GST_PARAM_CONTROLLABLE},
+     kField<&Settings::temporal_strength>, 0, 1, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:invalid-value:
      *
@@ -207,10 +263,7 @@ constexpr Property kBilateral[] = {
      *
      * Since: 0.1
      */
-    {"invalid-value", "Invalid value",
-     "For grey formats: the raw sample value that means \"no data\", often 0 in depth maps. It has "
-     "no weight and stays as it is (-1 = none)",
-     &Settings::invalid_value, -1, G_MAXUINT16},
+    kInvalidValueProperty,
     /**
      * GstBilateral:amount:
      *
@@ -221,7 +274,7 @@ constexpr Property kBilateral[] = {
     {"amount", "Amount",
      "How much of the filter's change is made: 0.3 to 0.8 keeps some texture, -2 to -0.5 raises "
      "local contrast (0 = off)",
-     &Settings::amount, kMinAmount, 1, GST_PARAM_CONTROLLABLE},
+     kField<&Settings::amount>, kMinAmount, 1, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:regions:
      *
@@ -229,10 +282,7 @@ constexpr Property kBilateral[] = {
      *
      * Since: 0.2
      */
-    {"regions", "Regions",
-     "Where to filter. The regions are a buffer's region-of-interest metas, and the region "
-     "property",
-     &Settings::regions},
+    kRegionsProperty,
     /**
      * GstBilateral:region:
      *
@@ -240,8 +290,7 @@ constexpr Property kBilateral[] = {
      *
      * Since: 0.2
      */
-    {"region", "Region", "A fixed region in luma pixels, as \"<x,y,width,height>\" (empty = none)",
-     &Settings::region},
+    kRegionProperty,
     /**
      * GstBilateral:region-type:
      *
@@ -249,9 +298,7 @@ constexpr Property kBilateral[] = {
      *
      * Since: 0.2
      */
-    {"region-type", "Region type",
-     "Only region-of-interest metas of this type count, such as \"face\" (empty = all)",
-     &Settings::region_type},
+    kRegionTypeProperty,
     /**
      * GstBilateral:feather:
      *
@@ -259,82 +306,23 @@ constexpr Property kBilateral[] = {
      *
      * Since: 0.2
      */
-    {"feather", "Feather",
-     "The luma pixels, outside a region, over which it fades: 8 to 64 hides its edge (0 = a hard "
-     "edge)",
-     &Settings::feather, 0, kMaxFeather},
+    kFeatherProperty,
 };
 
-constexpr Property kJointBilateral[] = {
-    /**
-     * GstJointBilateral:sigma-spatial:
-     *
-     * The width of the spatial kernel, in pixels of the output.
-     *
-     * Since: 0.2
-     */
-    {"sigma-spatial", "Spatial sigma",
-     "How far the smoothing reaches, in output pixels: 0.5 to 1 times the factor by which the "
-     "input "
-     "is enlarged, or the size of its holes (0 = only enlarge)",
-     &Settings::sigma_spatial, 0, kMaxSigmaSpatial, GST_PARAM_CONTROLLABLE},
-    /**
-     * GstJointBilateral:sigma-range:
-     *
-     * The width of the range kernel, in 8-bit levels of the guide's luma.
-     *
-     * Since: 0.2
-     */
-    {"sigma-range", "Range sigma",
-     "How large a difference in the guide's luma is no edge, in 8-bit levels at any depth: 5 to 25 "
-     "suits a camera picture (0 = only enlarge)",
-     &Settings::sigma_range, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
-    /**
-     * GstJointBilateral:quality:
-     *
-     * The accuracy, 2 dB below that of #GstBilateral:quality.
-     *
-     * Since: 0.2
-     */
-    {"quality", "Quality",
-     "How close the result is to the exact filter, as PSNR: 2 dB below the figures of the values",
-     &Settings::quality},
-    /**
-     * GstJointBilateral:invalid-value:
-     *
-     * The sample value that marks a hole in a grey input.
-     *
-     * Since: 0.2
-     */
-    {"invalid-value", "Invalid value",
-     "For grey input: the raw sample value that means \"no data\", often 0 in depth maps. It has "
-     "no "
-     "weight, and stays as it is unless fill-holes is set (-1 = none)",
-     &Settings::invalid_value, -1, G_MAXUINT16},
-    /**
-     * GstJointBilateral:fill-holes:
-     *
-     * Fills the holes that #GstJointBilateral:invalid-value marks.
-     *
-     * Since: 0.2
-     */
-    {"fill-holes", "Fill holes",
-     "Give a sample of the invalid value the weighted mean of the valid ones in reach, unless they "
-     "weigh next to nothing",
-     &Settings::fill_holes},
-    /**
-     * GstJointBilateral:n-threads:
-     *
-     * The most threads to use. With 0, all instances in the process share theirs.
-     *
-     * Since: 0.2
-     */
-    {"n-threads", "Threads", kThreadsBlurb, &Settings::threads, 0, kMaxThreads},
-};
+/**
+ * GstBilateral:stats:
+ *
+ * A #GstStructure on the last frame.
+ *
+ * Since: 0.1
+ */
+constexpr StatsProperty kStats = {
+    "How the last frame was filtered: method, block size, times in nanoseconds, sigmas in use and "
+    "noise in 8-bit levels",
+    NewStatsStructure};
 
 }  // namespace
 
-const PropertyList kBilateralProperties(kBilateral, G_N_ELEMENTS(kBilateral));
-const PropertyList kJointBilateralProperties(kJointBilateral, G_N_ELEMENTS(kJointBilateral));
+const PropertyList<Settings> kBilateralProperties(kRows, kStats);
 
 }  // namespace bilateral::gst

@@ -1,0 +1,2 @@
+element_tests += {
+}

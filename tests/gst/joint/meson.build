@@ -1,0 +1,4 @@
+element_tests += {
+  'joint_pictures': [files('joint_pictures_test.cc'), ['gst']],
+  'joint_stream': [files('joint_stream_test.cc'), ['gst']],
+}
