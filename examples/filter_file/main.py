@@ -1,4 +1,8 @@
-"""The work behind scripts/demo: checks the request and writes the output whole or not at all."""
+"""Filters a video file or a still, and writes the output whole or not at all. scripts/demo runs it.
+
+probe.py reads what a file holds, plan.py decides what becomes of each track, transcode.py runs the
+pipeline, and verify.py checks the output. stills.py does all four for a single picture.
+"""
 
 import argparse
 import itertools
@@ -14,8 +18,8 @@ from console import Failure, progress, stderr_in
 from containers import CONTAINERS
 from pipelines import Gst, Picture, PipelineError
 from plan import Plan
+from probe import Contents, first_frames, probe
 from settings import make_filter
-from survey import Contents, first_frames, survey
 from transcode import Transcoder
 from verify import seconds, verify
 
@@ -30,7 +34,7 @@ class Input(NamedTuple):
 
 def read_input(source: Path) -> Input:
     try:
-        contents = survey(source)
+        contents = probe(source)
         if not contents.of_kind("video"):
             raise Failure("it has no video that GStreamer can decode")
         frames = first_frames(contents, 2) if contents.media_type.startswith("image/") else []
@@ -80,7 +84,7 @@ def write_video(given: Input, output: Path, element: Gst.Element, compare: bool)
         transcoder.run(line)
     filtered = transcoder.filtered
     with progress("Checking"):
-        losses = verify(plan, filtered, survey(output))
+        losses = verify(plan, filtered, probe(output))
         print(f" frames: {filtered.frames}, duration: {seconds(filtered.duration)}", end="")
     return plan.losses + losses + transcoder.pipeline.warnings
 

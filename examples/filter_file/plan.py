@@ -5,7 +5,7 @@ import subtitles
 from console import Failure
 from containers import CONTAINERS, H264, VP9
 from pipelines import Gst, GstVideo, Picture
-from survey import Contents, Track, can_decode
+from probe import Contents, Track, can_decode
 
 # The image-orientation tag, and the direction of videoflip that undoes it.
 DIRECTIONS = {

@@ -149,7 +149,7 @@ def demultiplex(contents: Contents, on_track: Callable[[Gst.Pad], None], rest: s
     return pipeline
 
 
-def survey(source: Path) -> Contents:
+def probe(source: Path) -> Contents:
     """Reads the whole file."""
     contents = Contents(source, find_media_type(source))
     if contents.media_type == "image/gif":

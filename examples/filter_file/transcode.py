@@ -6,7 +6,7 @@ import subtitles
 from console import Progress
 from pipelines import Gst
 from plan import Plan
-from survey import Track, demultiplex
+from probe import Track, demultiplex
 
 # The muxer takes nothing until every track has something, which can be many seconds later.
 BEFORE_MUXER = "queue max-size-buffers=0 max-size-bytes=0 max-size-time=0"
@@ -56,7 +56,7 @@ class Transcoder:
         self.earliest_times = iter(plan.video.decoding_times if plan.contents.media_type == AVI
                                    else [])
         if plan.video.untimed_packets and plan.rate[0]:
-            decoded.add_probe(Gst.PadProbeType.BUFFER, self.mend_time)
+            decoded.add_probe(Gst.PadProbeType.BUFFER, self.fix_timestamp)
         self.filtered.watch(decoded)
         self.entries = {plan.video.stream_id: "video"}
         self.to_muxer("video_out", "video_%u")
@@ -76,7 +76,7 @@ class Transcoder:
         else:
             self.pipeline.discard(pad)
 
-    def mend_time(self, _pad: Gst.Pad, info: Gst.PadProbeInfo) -> Gst.PadProbeReturn:
+    def fix_timestamp(self, _pad: Gst.Pad, info: Gst.PadProbeInfo) -> Gst.PadProbeReturn:
         """Where packets have no times, as in AVI, decoders give some frames none or the same."""
         frame = info.get_buffer()
         if frame.duration == Gst.CLOCK_TIME_NONE:

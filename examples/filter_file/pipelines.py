@@ -16,7 +16,7 @@ __all__ = ["GLib", "Gst", "GstVideo", "Picture", "Pipeline", "PipelineError", "d
 
 Gst.init([])
 
-TICK = 200 * Gst.MSECOND
+PROGRESS_INTERVAL = 200 * Gst.MSECOND
 
 
 class PipelineError(Failure):
@@ -98,16 +98,16 @@ class Pipeline:
         self[appsink].connect("new-sample", on_sample)
         return samples
 
-    def run(self, tick: Callable[[], None] = lambda: None) -> None:
-        """Plays to the end, and calls `tick` a few times a second."""
+    def run(self, on_progress: Callable[[], None] = lambda: None) -> None:
+        """Plays to the end, and calls `on_progress` a few times a second."""
         bus = self.bin.get_bus()
         wanted = Gst.MessageType.EOS | Gst.MessageType.ERROR | Gst.MessageType.WARNING
         self.bin.set_state(Gst.State.PLAYING)
         try:
             while True:
-                message = bus.timed_pop_filtered(TICK, wanted)
+                message = bus.timed_pop_filtered(PROGRESS_INTERVAL, wanted)
                 if message is None:
-                    tick()
+                    on_progress()
                 elif message.type == Gst.MessageType.WARNING:
                     warning, details = message.parse_warning()
                     self.warnings.append(warning.message)

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple, Optional
 
 from pipelines import Gst
-from survey import Cue, Track
+from probe import Cue, Track
 
 PLAIN_TEXT = "text/x-raw, format=utf8"
 STYLED_CODECS = ("application/x-ssa", "application/x-ass")

@@ -4,11 +4,11 @@ import contextlib
 import zlib
 from pathlib import Path
 
-import deep_png
+import png_pixels
 from console import Failure
 from pipelines import Gst, Picture, Pipeline, decode_picture
-from still_formats import Metadata, is_cut_jpeg
-from survey import PARSED_IMAGES, Contents
+from probe import PARSED_IMAGES, Contents
+from still_metadata import Metadata, is_cut_jpeg
 
 JPEG = "jpegenc quality=95 idct-method=islow"
 ENCODERS = {".png": "pngenc", ".jpg": JPEG, ".jpeg": JPEG}
@@ -25,10 +25,10 @@ def stored_caps(picture: Picture, png: bool) -> str:
     return "format=Y444, colorimetry=(string)1:4:0:0"
 
 
-def decode_well(source: Contents, file: bytes, frame: Gst.Sample) -> Gst.Sample:
+def decode_losslessly(source: Contents, file: bytes, frame: Gst.Sample) -> Gst.Sample:
     """Decodes again where the usual decoder, which gave `frame`, loses something."""
-    if deep_png.holds_deep_colour(file):
-        return deep_png.decode(file)
+    if png_pixels.has_16_bit_colour(file):
+        return png_pixels.decode(file)
     if source.media_type == "image/jpeg":
         # jpegdec reduces all colour to 4:2:0. It remains for the rare layouts that libav refuses.
         with contextlib.suppress(Failure):
@@ -42,14 +42,14 @@ def filter_still(source: Contents, frame: Gst.Sample, output: Path,
     file = source.path.read_bytes()
     try:
         metadata = Metadata.read(file)
-        frame = decode_well(source, file, frame)
+        frame = decode_losslessly(source, file, frame)
     except zlib.error as error:
         raise Failure(f"it is damaged: {error}") from error
     picture, png = Picture.of(frame.get_caps()), output.suffix == ".png"
-    deep_colour = png and picture.depth > 8 and not picture.gray
-    if deep_colour:
+    colour_16_bit = png and picture.depth > 8 and not picture.gray
+    if colour_16_bit:
         # videoflip does not take this format, so the orientation stays in the Exif data.
-        encode = f"video/x-raw, format={deep_png.FORMAT}"
+        encode = f"video/x-raw, format={png_pixels.FORMAT}"
     else:
         direction = DIRECTIONS.get(metadata.take_orientation(), "identity")
         encode = f"""video/x-raw, {stored_caps(picture, png)}
@@ -63,8 +63,8 @@ def filter_still(source: Contents, frame: Gst.Sample, output: Path,
     pipeline.run()
     if not (encoded := output.read_bytes()):
         raise Failure("no picture came out")
-    if deep_colour:
-        encoded = deep_png.encode(encoded, picture.width, picture.height)
+    if colour_16_bit:
+        encoded = png_pixels.encode(encoded, picture.width, picture.height)
     output.write_bytes(metadata.added_to(encoded))
 
     losses = pipeline.warnings

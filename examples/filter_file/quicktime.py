@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import BinaryIO, Iterator
 
 from pipelines import Gst
-from survey import Contents, Track, survey
+from probe import Contents, Track, probe
 
 MEDIA_TYPES = ("video/quicktime", "application/x-3gp", "audio/x-m4a")
 # Edit lists are rounded to the movie's time scale, commonly 1/600 or 1/1000 s.
@@ -79,6 +79,6 @@ def with_whole_tracks(contents: Contents, folder: Path) -> Contents:
             file.seek(header + (20 if wide else 12))
             scale, = struct.unpack(">I", file.read(4))
             file.write(struct.pack(">Q" if wide else ">I", duration * scale // Gst.SECOND + 1))
-    whole = survey(copy)
+    whole = probe(copy)
     whole.stated_duration = contents.stated_duration
     return whole

@@ -4,10 +4,10 @@ import quicktime
 from console import Failure
 from pipelines import Gst
 from plan import Plan
-from survey import Contents, Track
+from probe import Contents, Track
 
 # Sound encoders pad both ends by a packet or two, and a packet lasts up to 128 ms (AAC at 8 kHz).
-SOUND_SLACK = 256 * Gst.MSECOND
+SOUND_TOLERANCE = 256 * Gst.MSECOND
 # Containers round times, to a millisecond in Matroska and to 1/600 s or so in QuickTime.
 ROUNDING = 10 * Gst.MSECOND
 # Only these state a duration that is not a guess from the bit rate.
@@ -20,7 +20,7 @@ def seconds(time: int) -> str:
     return f"{time / Gst.SECOND:.2f} s"
 
 
-def video_slack(video: Track) -> int:
+def video_tolerance(video: Track) -> int:
     """Not every container says how long the last frame stays."""
     times = sorted(video.times)
     last = video.end - times[-1] if times else 0
@@ -32,22 +32,22 @@ def input_losses(plan: Plan, filtered: Track) -> list[str]:
     losses = []
     contents, video = plan.contents, plan.video
     held = max(track.end for track in [filtered, *contents.tracks])
-    slack = max(SOUND_SLACK, video_slack(filtered))
-    if contents.media_type in EXACT_HEADERS and contents.stated_duration > held + slack:
+    tolerance = max(SOUND_TOLERANCE, video_tolerance(filtered))
+    if contents.media_type in EXACT_HEADERS and contents.stated_duration > held + tolerance:
         losses.append(f"the input is cut short: it holds {seconds(held)} of "
                       f"{seconds(contents.stated_duration)}")
     else:
         losses += [f"the last {seconds(missing)} of {track} cannot be read"
                    for track in [video, *plan.sound]
-                   if (missing := quicktime.missing_end(contents, track)) > slack]
+                   if (missing := quicktime.missing_end(contents, track)) > tolerance]
     # Without a parser, packets are not frames. Interlaced video may have a packet for each field.
-    fields = plan.field_order and filtered.duration + video_slack(filtered) >= video.duration
+    fields = plan.field_order and filtered.duration + video_tolerance(filtered) >= video.duration
     # Packets with one time make one frame: VP8 sends its hidden references so.
     frames = len(set(video.times)) + video.untimed_packets
     if video.sizes and filtered.frames < frames // (2 if fields else 1):
         losses.append(f"{frames - filtered.frames} of {frames} frames cannot be decoded, and are "
                       "left out")
-    elif filtered.duration < video.duration - slack:
+    elif filtered.duration < video.duration - tolerance:
         losses.append(f"only {seconds(filtered.duration)} of {seconds(video.duration)} of video "
                       "can be decoded")
     if len(filtered.sizes) > 1:
@@ -62,7 +62,7 @@ def check_video(filtered: Track, written: Contents) -> None:
         raise Failure(f"{videos[0].frames if videos else 0} frames came out for "
                       f"{filtered.frames} that went in")
     duration = min(videos[0].duration, written.stated_duration or videos[0].duration)
-    if abs(duration - filtered.duration) > video_slack(filtered):
+    if abs(duration - filtered.duration) > video_tolerance(filtered):
         raise Failure(f"{seconds(filtered.duration)} of video came out as {seconds(duration)}")
 
 
@@ -72,7 +72,7 @@ def check_sound(plan: Plan, written: Contents) -> list[str]:
         raise Failure(f"only {len(tracks)} of {len(plan.sound)} sound tracks came out")
     losses = []
     for before, after in zip(plan.sound, tracks):
-        if after.duration < before.duration - SOUND_SLACK:
+        if after.duration < before.duration - SOUND_TOLERANCE:
             raise Failure(f"{seconds(before.duration)} of {before} came out as "
                           f"{seconds(after.duration)}")
         had, has = (track.caps.get_structure(0).get_int("channels")[1] for track in (before, after))

@@ -5,7 +5,7 @@ import zlib
 from typing import Iterator
 
 from pipelines import Gst, decode_picture
-from still_formats import PNG_SIGNATURE, png_chunk, png_chunks
+from still_metadata import PNG_SIGNATURE, png_chunk, png_chunks
 
 FORMAT = "RGBA64_BE"
 HEADER = struct.Struct(">IIBBxxB")  # width, height, bits, colour type, interlacing
@@ -28,7 +28,7 @@ def encode(pixels: bytes, width: int, height: int) -> bytes:
     return assemble(HEADER.pack(width, height, 16, RGBA, 0), rows, zlib.Z_DEFAULT_COMPRESSION)
 
 
-def holds_deep_colour(file: bytes) -> bool:
+def has_16_bit_colour(file: bytes) -> bool:
     if not file.startswith(PNG_SIGNATURE):
         return False
     _, _, bits, colour, _ = HEADER.unpack(next(png_chunks(file))[1])
