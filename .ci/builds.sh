@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154  # .ci/run sets root, ci_dir and skipped
+# shellcheck shell=bash disable=SC2154  # .ci/run sets ci_dir, results, stage and skipped
 # Stages that build the project one way each, and run its test suites.
 
 # Prints the compiler flag that leaves out these Highway targets. Each target costs as much compile
@@ -19,6 +19,12 @@ targets_beyond_cpu() {
   grep -qw avx512_vbmi2 /proc/cpuinfo || echo AVX3_DL
 }
 
+# record_targets DIR [RUNNER...]: keeps for the summary the targets that the build's tests run on.
+record_targets() {
+  "${@:2}" ninja -C "$1" simd-targets | tee "$results/$stage.log"
+  sed -n 's/^SIMD targets: //p' "$results/$stage.log" >"$results/$stage.targets"
+}
+
 # run_tests DIR SLOWDOWN [OPTION...]: SLOWDOWN stretches the time limits.
 run_tests() {
   local dir=$1 slowdown=$2
@@ -31,6 +37,7 @@ run_tests() {
   # GCC 12's sanitizers cannot start under the wide address randomisation of recent kernels.
   local fixed_addresses=(setarch --addr-no-randomize)
   "${fixed_addresses[@]}" true 2>/dev/null || fixed_addresses=()
+  record_targets "$dir" "${fixed_addresses[@]}"
   CK_TIMEOUT_MULTIPLIER=$slowdown "${fixed_addresses[@]}" \
     meson test -C "$dir" --print-errorlogs --timeout-multiplier "$slowdown" "$@"
 }
@@ -48,7 +55,8 @@ build_gcc() {
 }
 
 stage_tests() {
-  configure_gcc
+  build_gcc
+  record_targets "$BUILD_DIR"
   scripts/test
 }
 
@@ -85,15 +93,15 @@ stage_tsan() {
   TSAN_OPTIONS=halt_on_error=1 sanitized tsan thread "$(avx2_only)" --suite threads
 }
 
-# Unpacks arm64 packages into a folder. APT keeps their lists there too, so the host's
-# architectures and packages stay as they are.
-fetch_arm64_sysroot() {
-  local sysroot=$1 deb
-  shift
+# fetch_sysroot ARCHITECTURE DIR PACKAGE...: unpacks another architecture's packages into a folder.
+# APT keeps their lists there too, so the host's architectures and packages stay as they are.
+fetch_sysroot() {
+  local architecture=$1 sysroot=$2 deb
+  shift 2
   [[ ! -f $sysroot/complete ]] || return 0
   mkdir -p "$sysroot/apt/lists/partial"
   touch "$sysroot/apt/status"
-  local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64
+  local apt=(apt-get -qq -o APT::Architecture="$architecture" -o APT::Architectures="$architecture"
     -o APT::Sandbox::User="$(id -un)" -o Dir::Cache="$sysroot/apt"
     -o Dir::State::Lists="$sysroot/apt/lists" -o Dir::State::status="$sysroot/apt/status")
   "${apt[@]}" update || true # as in require_packages
@@ -104,14 +112,20 @@ fetch_arm64_sysroot() {
   touch "$sysroot/complete"
 }
 
-stage_aarch64() {
-  require_packages g++ meson ninja-build pkgconf g++-aarch64-linux-gnu qemu-user
-  local sysroot=$ci_dir/arm64-sysroot dir=$ci_dir/aarch64
-  fetch_arm64_sysroot "$sysroot" libhwy-dev libhwy1 check libsubunit-dev libsubunit0
+# configure_cross NAME ARCHITECTURE TRIPLET: sets up the core and its tests from .ci/NAME.ini.
+configure_cross() {
+  local dir=$ci_dir/$1 sysroot=$ci_dir/$2-sysroot
+  require_packages g++ meson ninja-build pkgconf "g++-$3" qemu-user
+  fetch_sysroot "$2" "$sysroot" libhwy-dev libhwy1 check libsubunit-dev libsubunit0
   printf "[constants]\nsysroot = '%s'\n" "$sysroot" >"$sysroot/sysroot.ini"
   [[ -f $dir/build.ninja ]] ||
-    configure "$dir" --cross-file "$sysroot/sysroot.ini" --cross-file .ci/aarch64.ini \
+    configure "$dir" --cross-file "$sysroot/sysroot.ini" --cross-file ".ci/$1.ini" \
       -Dplugin=false -Dtests=enabled -Dwerror=true -Ddebug=false
+}
+
+stage_aarch64() {
+  local dir=$ci_dir/aarch64
+  configure_cross aarch64 arm64 aarch64-linux-gnu
   meson compile -C "$dir"
   run_tests "$dir" 20 --suite core
 
@@ -119,6 +133,32 @@ stage_aarch64() {
   aarch64-linux-gnu-objdump --disassemble "$dir/core/libbilateral-core.a" >"$dir/core.s"
   if grep -Ew 'aes(e|d|mc|imc)|pmull2?|sha(1|256)[a-z0-9]+' "$dir/core.s"; then
     echo "The kernels need the cryptographic extension" >&2
+    return 1
+  fi
+}
+
+# armv7_configuration NAME OPTION...: prints what Meson says of the armv7 build with these options.
+armv7_configuration() {
+  local dir=$ci_dir/armv7-$1
+  shift
+  rm -rf "$dir"
+  meson setup "$dir" --cross-file "$ci_dir/armhf-sysroot/sysroot.ini" --cross-file .ci/armv7.ini \
+    -Dplugin=false "$@"
+}
+
+# ARMv7 has kernels of its own only where it lacks aarch64's instructions, so a few tests will do.
+stage_armv7() {
+  local dir=$ci_dir/armv7 said
+  configure_cross armv7 armhf arm-linux-gnueabihf
+  run_tests "$dir" 20 core-{target,packing,direct,denoise_motion}
+  grep -qw NEON "$results/armv7.targets"
+
+  # The first Raspberry Pi and the Zero. Debian's libraries cannot run there, so it is only set up.
+  local armv6='-march=armv6 -marm -mfpu=vfp'
+  said=$(armv7_configuration as-armv6 -Dneon=disabled -Dcpp_args="$armv6")
+  if [[ $said != *'Only the scalar kernels'* || $said != *'Library atomic found: YES'* ]]; then
+    echo "$said"
+    echo "An ARMv6 build must link libatomic, and warn that it is scalar" >&2
     return 1
   fi
 }
@@ -131,9 +171,11 @@ stage_current() {
   fi
   local prefix=$ci_dir/conda dir=$ci_dir/current
   local within=(micromamba run --prefix "$prefix")
-  [[ -x $prefix/bin/meson ]] ||
+  # The bad plugins bring the analytics library, whose metadata the regions read.
+  [[ -f $prefix/lib/pkgconfig/gstreamer-analytics-1.0.pc ]] ||
     micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge gstreamer \
-      gst-plugins-base libhwy glib check pkg-config meson ninja gxx_linux-64 gcc_linux-64 zlib expat
+      gst-plugins-{base,good,bad} libhwy glib check pkg-config meson ninja g{xx,cc}_linux-64 zlib \
+      expat
   "${within[@]}" pkg-config --print-provides gstreamer-1.0 libhwy
   # What is left is the new baseline, SSE2, and one target for each wider vector that can run.
   local skip=(SSSE3 SSE4 AVX3 AVX3_DL AVX3_ZEN4 AVX10_2)
@@ -142,5 +184,6 @@ stage_current() {
     "${within[@]}" meson setup -Dwerror=true -Ddebug=false -Dtests=enabled -Dexamples=enabled \
       -Dcpp_args="$(without_targets "${skip[@]}")" "$dir"
   "${within[@]}" meson compile -C "$dir"
+  record_targets "$dir" "${within[@]}"
   "${within[@]}" meson test -C "$dir" --print-errorlogs
 }

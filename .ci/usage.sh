@@ -43,5 +43,5 @@ stage_subproject() {
 
 stage_package() {
   require_codec_packages git build-essential debhelper lintian
-  DEB_CXXFLAGS_APPEND="-DHWY_COMPILE_ONLY_SCALAR -g1" tests/install/package
+  DEB_CXXFLAGS_APPEND="$(avx2_only) -g1" tests/install/package
 }

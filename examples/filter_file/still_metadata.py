@@ -1,17 +1,21 @@
 """The parts of PNG and JPEG that GStreamer's codecs drop: Exif data and colour profiles."""
 
+import re
 import struct
 import zlib
 from dataclasses import dataclass
-from typing import Iterator
+from typing import Iterator, NamedTuple
 
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 PNG_HEADER_END = len(PNG_SIGNATURE) + 25  # IHDR comes first, and has a fixed size
 PNG_COLOUR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP")
 JPEG_SIGNATURE, JPEG_END = b"\xff\xd8", b"\xff\xd9"
 APP0, APP1, APP2, START_OF_SCAN = 0xe0, 0xe1, 0xe2, 0xda
+# Any number of fill bytes may stand before a marker. TEM and the restart markers have no segment.
+JPEG_MARKER = re.compile(rb"(?:\xff+[\x01\xd0-\xd7])*\xff+([^\xff])(..)", re.DOTALL)
 SEGMENT_CAPACITY = 0xffff - 2
 EXIF_PREFIX, PROFILE_PREFIX = b"Exif\0\0", b"ICC_PROFILE\0"
+PROFILE_COLOUR_SPACE = slice(16, 20)
 ORIENTATION_TAG, UPRIGHT = 0x0112, 1
 
 
@@ -27,12 +31,18 @@ def png_chunk(name: bytes, data: bytes) -> bytes:
     return struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
 
 
-def jpeg_segments(file: bytes) -> Iterator[tuple[int, bytes]]:
+class Segment(NamedTuple):
+    marker: int
+    data: bytes
+    end: int  # its offset in the file
+
+
+def jpeg_segments(file: bytes) -> Iterator[Segment]:
+    """Those before the first scan."""
     at = len(JPEG_SIGNATURE)
-    while at + 4 <= len(file) and file[at] == 0xff and file[at + 1] != START_OF_SCAN:
-        size, = struct.unpack_from(">H", file, at + 2)
-        yield file[at + 1], file[at + 4:at + 2 + size]
-        at += 2 + size
+    while (found := JPEG_MARKER.match(file, at)) and found[1][0] != START_OF_SCAN:
+        at = found.start(2) + int.from_bytes(found[2], "big")
+        yield Segment(found[1][0], file[found.end():at], at)
 
 
 def jpeg_segment(marker: int, data: bytes) -> bytes:
@@ -43,7 +53,7 @@ def is_cut_jpeg(file: bytes) -> bool:
     """Decoders fill in what is missing, and say nothing."""
     if not file.startswith(JPEG_SIGNATURE):
         return False
-    scan = len(JPEG_SIGNATURE) + sum(len(jpeg_segment(*part)) for part in jpeg_segments(file))
+    scan = max((segment.end for segment in jpeg_segments(file)), default=0)
     return file.find(JPEG_END, scan) < 0
 
 
@@ -68,7 +78,7 @@ class Metadata:
                     found.png_colour += png_chunk(name, data)
                 found.animated |= name == b"acTL"
         elif file.startswith(JPEG_SIGNATURE):
-            for marker, data in jpeg_segments(file):
+            for marker, data, _ in jpeg_segments(file):
                 if marker == APP1 and data.startswith(EXIF_PREFIX):
                     found.exif = data[len(EXIF_PREFIX):]
                 elif marker == APP2 and data.startswith(PROFILE_PREFIX):
@@ -91,6 +101,9 @@ class Metadata:
             pass  # No Exif data, or none that a viewer could read either.
         return UPRIGHT
 
+    def has_gray_profile(self) -> bool:
+        return self.profile[PROFILE_COLOUR_SPACE] == b"GRAY"
+
     def fits_jpeg(self) -> bool:
         return len(EXIF_PREFIX + self.exif) <= SEGMENT_CAPACITY
 
@@ -102,8 +115,8 @@ class Metadata:
             if self.exif:
                 added += png_chunk(b"eXIf", self.exif)
         else:
-            marker, data = next(jpeg_segments(file))
-            at = len(JPEG_SIGNATURE + (jpeg_segment(marker, data) if marker == APP0 else b""))
+            first = next(jpeg_segments(file))
+            at = first.end if first.marker == APP0 else len(JPEG_SIGNATURE)
             added = b""
             if self.exif and self.fits_jpeg():
                 added += jpeg_segment(APP1, EXIF_PREFIX + self.exif)

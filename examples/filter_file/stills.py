@@ -27,7 +27,7 @@ def stored_caps(picture: Picture, png: bool) -> str:
 
 def decode_losslessly(source: Contents, file: bytes, frame: Gst.Sample) -> Gst.Sample:
     """Decodes again where the usual decoder, which gave `frame`, loses something."""
-    if png_pixels.has_16_bit_colour(file):
+    if png_pixels.needs_own_decoder(file):
         return png_pixels.decode(file)
     if source.media_type == "image/jpeg":
         # jpegdec reduces all colour to 4:2:0. It remains for the rare layouts that libav refuses.
@@ -65,9 +65,13 @@ def filter_still(source: Contents, frame: Gst.Sample, output: Path,
         raise Failure("no picture came out")
     if colour_16_bit:
         encoded = png_pixels.encode(encoded, picture.width, picture.height)
-    output.write_bytes(metadata.added_to(encoded))
 
     losses = pipeline.warnings
+    if metadata.profile and metadata.has_gray_profile() != picture.gray:
+        metadata.profile = b""
+        losses.append("the colour profile is left out, as it does not fit an output in "
+                      + ("grey" if picture.gray else "colour"))
+    output.write_bytes(metadata.added_to(encoded))
     if picture.depth > 8 and not png:
         losses.append(f"{picture.depth} bits are reduced to 8; .png would keep them")
     if picture.alpha and not png:
