@@ -42,6 +42,6 @@ stage_subproject() {
 }
 
 stage_package() {
-  require_codec_packages git build-essential debhelper lintian
+  require_codec_packages git build-essential debhelper lintian python3-gi gir1.2-gstreamer-1.0
   DEB_CXXFLAGS_APPEND="$(avx2_only) -g1" tests/install/package
 }
