@@ -1,24 +1,10 @@
 core_sources += files(
-  'band_power.cc',
-  'block_costs.cc',
-  'colour_frame.cc',
-  'colour_kernels.cc',
   'frame_denoiser.cc',
-  'motion_search.cc',
-  'noise.cc',
-  'noise_estimate.cc',
-  'noise_map.cc',
-  'noise_model.cc',
-  'patch_sampler.cc',
   'pipeline.cc',
-  'places.cc',
-  'pyramid.cc',
-  'scale_filter.cc',
-  'scene_change.cc',
-  'spatial_filter.cc',
-  'temporal_filter.cc',
-  'temporal_mean.cc',
-  'thumbnails.cc',
-  'warp.cc',
-  'work_plane.cc',
 )
+subdir('motion')
+subdir('noise')
+subdir('planes')
+subdir('scene')
+subdir('spatial')
+subdir('temporal')

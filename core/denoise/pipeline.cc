@@ -35,6 +35,7 @@ Pipeline::Pipeline(const Layout& layout, Shape shape, const Tuning& tuning, Simd
       warp_(target),
       temporal_(target),
       spatial_(shape.fast ? 1 : SpatialFilter::kScales, target),
+      kinds_(frame_.UnitsPerLevel()),
       noise_(frame_) {
   Arena means;
   Arena frame;
@@ -58,8 +59,8 @@ PerColour<Mean> Pipeline::CarveMeans(Arena& arena) const {
   PerColour<Mean> means;
   for (int c = 0; c < frame_.Colours(); ++c) {
     means[c] = {{frame_.Extent(c), target_, arena},
-                {SpotsOf(frame_.Extent(c)), target_, arena},
-                {SpotsOf(frame_.Extent(c)), target_, arena}};
+                {GroupsOf(frame_.Extent(c)), target_, arena},
+                {GroupsOf(frame_.Extent(c)), target_, arena}};
   }
   return means;
 }
@@ -110,16 +111,19 @@ void Pipeline::Average(int index, const PerColour<Request>& requests, Workers& w
     const double left = noise_left_[0];
     const double scatter = Typical(0).grain * 2 * left / (1 + left * left);
     track.motion.Run(frame_, track.means[0].samples, track.thumbnails, track.last_thumbnails,
-                     static_cast<float>(scatter), tuning_, workers);
+                     static_cast<float>(scatter), tuning_.motion, workers);
   }
   const Resampling luma = frame_.HoleWord() ? Resampling::kNearest
                           : shape_.fast     ? Resampling::kShort
                                             : Resampling::kLong;
   const History history = {
       &track.means, &track.motion.Field(), &warp_, {luma, Resampling::kShort, Resampling::kShort}};
+  const PerColour<Readings>& readings =
+      track.patches.Read(frame_, track.has_history ? &history : nullptr, workers);
+  kinds_.Classify(readings[0]);
   const SceneChange change =
-      noise_.Learn(track.patches.Read(frame_, track.has_history ? &history : nullptr, workers),
-                   track.has_history, tuning_);
+      track.has_history ? judge_.Judge(readings, frame_.Colours(), kinds_) : SceneChange{};
+  noise_.Learn(readings, kinds_, !change.fresh, tuning_.noise);
 
   PerColour<TemporalFilter::Colour> colours;
   for (int c = 0; c < frame_.Colours(); ++c) {
@@ -127,8 +131,8 @@ void Pipeline::Average(int index, const PerColour<Request>& requests, Workers& w
     colours[c].noise = &noise_maps_[c];
     restarted_[c] = change.fresh || requests[c].temporal_strength == 0;
     if (restarted_[c]) continue;
-    colours[c].rule.emplace(noise_.Of(c).spectrum, change.colours[c], change.novelty,
-                            requests[c].temporal_strength, frame_.HoleWord(), tuning_);
+    colours[c].rule.emplace(noise_.Of(c), change.exposure[c], requests[c].temporal_strength,
+                            frame_.HoleWord(), tuning_.temporal);
   }
   Arena arena(spare_.Data());
   const PerColour<Mean> means = CarveMeans(arena);
@@ -161,7 +165,7 @@ void Pipeline::Write(int track, const PerColour<Request>& requests, const Destin
                   static_cast<float>(noise_left_[c]), requests[c].scale,        NeighboursFor(c),
                   !shape_.fast && restarted_[c]};
   }
-  spatial_.Run(frame_, colours, to, tuning_, spare_.Data(), workers);
+  spatial_.Run(frame_, colours, to, tuning_.spatial, spare_.Data(), workers);
 }
 
 }  // namespace bilateral::denoise

@@ -5,10 +5,12 @@
 
 #include <vector>
 
-#include "core/denoise/motion_search.h"
-#include "core/denoise/noise_model.h"
-#include "core/denoise/spatial_filter.h"
-#include "core/denoise/temporal_filter.h"
+#include "core/denoise/tuning.h"
+
+#include "core/denoise/motion/motion_search.h"
+#include "core/denoise/noise/noise_model.h"
+#include "core/denoise/spatial/spatial_filter.h"
+#include "core/denoise/temporal/temporal_filter.h"
 
 namespace bilateral::denoise {
 
@@ -82,6 +84,8 @@ class Pipeline {
   std::vector<Track> tracks_;
   // Takes the next mean. The one that this replaces is then spare, and holds the coarser scales.
   Buffer spare_;
+  PatchKinds kinds_;
+  SceneJudge judge_;
   NoiseModel noise_;
   PerColour<NoiseMap> noise_maps_;
   PerColour<bool> blotchy_{};

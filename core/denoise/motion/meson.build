@@ -1,0 +1,6 @@
+core_sources += files(
+  'block_costs.cc',
+  'motion_search.cc',
+  'thumbnails.cc',
+  'warp.cc',
+)

@@ -1,0 +1,38 @@
+// Moves the history to where the picture has gone.
+#ifndef BILATERAL_CORE_DENOISE_MOTION_WARP_H_
+#define BILATERAL_CORE_DENOISE_MOTION_WARP_H_
+
+#include "core/denoise/motion/motion_field.h"
+
+namespace bilateral::denoise {
+
+// The taps of the resampling filter along each axis. Its blur builds up from frame to frame.
+enum class Resampling { kNearest = 1, kShort = 4, kLong = 8 };
+
+class Warp {
+ public:
+  explicit Warp(SimdTarget target);
+
+  // Fills `out` with what `motion` brings to `region` of `source`, one sample of which spans
+  // `subsampling` pixels. Writes up to a vector past the end of each row.
+  void Run(const WorkPlane& source, Size subsampling, const MotionField& motion,
+           Resampling resampling, const Block& region, const Tile& out, Arena arena) const;
+
+  static constexpr int kMostTaps = static_cast<int>(Resampling::kLong);
+  using Taps = std::array<int16_t, kMostTaps>;
+
+ private:
+  using Phases = std::array<Taps, Shift::kWhole>;
+
+  static Phases LanczosPhases(int taps);
+  void Move(const WorkPlane& source, Shift shift, int taps, const Block& place, const Tile& out,
+            Arena arena) const;
+
+  Phases short_phases_;
+  Phases long_phases_;
+  void (*convolve_)(const Tile& in, ptrdiff_t step, const Taps& weights, int taps, const Tile& out);
+};
+
+}  // namespace bilateral::denoise
+
+#endif  // BILATERAL_CORE_DENOISE_MOTION_WARP_H_

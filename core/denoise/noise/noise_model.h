@@ -1,0 +1,44 @@
+// Learns a stream's noise from picture to picture.
+#ifndef BILATERAL_CORE_DENOISE_NOISE_NOISE_MODEL_H_
+#define BILATERAL_CORE_DENOISE_NOISE_NOISE_MODEL_H_
+
+#include "core/denoise/noise/noise_estimate.h"
+
+namespace bilateral::denoise {
+
+class NoiseModel {
+ public:
+  explicit NoiseModel(const ColourFrame& frame);
+
+  // `continues`: the readings were taken with a history of the same scene.
+  void Learn(const PerColour<Readings>& readings, const PatchKinds& kinds, bool continues,
+             const NoiseTuning& tuning);
+  void Forget();
+
+  const NoiseProfile& Of(int colour) const { return colours_[colour].noise; }
+
+ private:
+  struct Colour {
+    NoiseProfile noise;
+    PerBin<float> evidence{};  // the patches that each variance has been learnt from in time
+  };
+
+  float Novelty(const Readings& luma, const PatchKinds& kinds);
+  void Summarise(const Readings& readings, const Readings& luma, const PatchKinds& kinds,
+                 NoiseProfile& noise);
+  void FitAxis(const Readings& luma);
+  // Returns true if the noise has jumped.
+  static bool LearnInTime(const Estimate& estimate, float novelty, Colour& colour);
+
+  int count_;
+  bool may_be_sensor_;
+  BrightnessAxis axis_;
+  PerColour<Colour> colours_;
+  bool has_compared_ = false;  // a picture with its history
+  NoiseEstimator estimator_;
+  std::vector<float> values_;
+};
+
+}  // namespace bilateral::denoise
+
+#endif  // BILATERAL_CORE_DENOISE_NOISE_NOISE_MODEL_H_

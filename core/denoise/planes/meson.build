@@ -1,0 +1,6 @@
+core_sources += files(
+  'colour_frame.cc',
+  'colour_kernels.cc',
+  'pyramid.cc',
+  'work_plane.cc',
+)

@@ -1,0 +1,130 @@
+// The denoiser's own planes: one signed 16-bit word for each sample.
+#ifndef BILATERAL_CORE_DENOISE_PLANES_WORK_PLANE_H_
+#define BILATERAL_CORE_DENOISE_PLANES_WORK_PLANE_H_
+
+#include <optional>
+
+#include "core/blocks/block_grid.h"
+#include "core/plan/sigmas.h"
+
+namespace bilateral::denoise {
+
+template <typename T>
+using PerColour = std::array<T, kColours>;
+
+// The word that means "no data", if there is one.
+using Hole = std::optional<int16_t>;
+
+// A share of 1, in a plane of shares.
+constexpr int kWholeShare = INT16_MAX;
+
+// Every pass works on blocks of this size. Its tiles fit a second-level cache together, and its
+// width is still whole vectors of groups in a plane that is a quarter as wide.
+constexpr Size kBlock = {384, 64};
+
+inline Size Halved(Size size) { return {DivideUp(size.width, 2), DivideUp(size.height, 2)}; }
+inline Block Halved(const Block& block) { return {block.x / 2, block.y / 2, Halved(block.size)}; }
+
+// How much to trust the history, and how hard to smooth, is worked out once for each group. Each
+// sample then has a weight of its own on top of that.
+constexpr Size kGroup = {2, 4};
+// A group's window: the groups beside it, and half of those above and below.
+constexpr Size kWindow = {3 * kGroup.width, 2 * kGroup.height};
+
+inline Size InWholeGroups(Size size) {
+  return {RoundUp(size.width, kGroup.width), RoundUp(size.height, kGroup.height)};
+}
+inline Size GroupsOf(Size size) {
+  return {DivideUp(size.width, kGroup.width), DivideUp(size.height, kGroup.height)};
+}
+inline Block GroupsOf(const Block& block) {
+  return {block.x / kGroup.width, block.y / kGroup.height, GroupsOf(block.size)};
+}
+// The pixels of a group, given those of a sample.
+inline Size GroupSpan(Size subsampling) {
+  return {kGroup.width * subsampling.width, kGroup.height * subsampling.height};
+}
+
+inline Block Widened(const Block& block, int margin) {
+  return {block.x - margin,
+          block.y - margin,
+          {block.size.width + 2 * margin, block.size.height + 2 * margin}};
+}
+
+// It can be read and written in whole groups, up to the next whole vector and a vector further.
+inline Tile CarveTile(Size size, Arena& arena) {
+  // An odd number of cache lines spreads a column over every set of the cache.
+  const int stride = ((DivideUp(size.width, kTileAlignment) + 1) | 1) * kTileAlignment;
+  return {arena.Take<uint16_t>(Size{stride, RoundUp(size.height, kGroup.height)}.Area()), stride,
+          size};
+}
+
+class WorkPlane {
+ public:
+  WorkPlane() = default;
+  WorkPlane(Size size, SimdTarget target, Arena& arena);
+
+  Size Extent() const { return samples_.size; }
+  BlockGrid Blocks() const { return {samples_.size, kBlock}; }
+
+  Tile At(const Block& block) const { return samples_.Part(block.x, block.y, block.size); }
+
+  // Must follow any writing. Nearly every View() is then in place.
+  void MirrorMargins() const;
+
+  // For reading: the samples in place, or a copy with mirrored borders. A block that lies mostly
+  // outside the plane is moved toward it first.
+  Tile View(const Block& block, Arena& arena) const {
+    const bool inside =
+        block.x >= -kMargin && block.x + block.size.width <= samples_.size.width + kMargin &&
+        block.y >= -kMargin && block.y + block.size.height <= samples_.size.height + kMargin;
+    return inside ? At(block) : Mirrored(block, arena);
+  }
+
+ private:
+  // A halo, and the rounding to whole groups or a resampling filter.
+  static constexpr int kMargin = 8;
+
+  InputRows Rows() const;
+  Tile Mirrored(Block block, Arena& arena) const;
+
+  Tile samples_;
+  std::optional<PlaneReader> reader_;
+};
+
+// One colour after the mean over time.
+struct Mean {
+  void MirrorMargins() const {
+    samples.MirrorMargins();
+    noise_left.MirrorMargins();
+    deviations.MirrorMargins();
+  }
+
+  WorkPlane samples;
+  // For each group, the deviation of the noise that is left: as a share of what that group came
+  // with, and as a share of NoiseMap::Largest().
+  WorkPlane noise_left;
+  WorkPlane deviations;
+};
+
+// Gives every thread enough scratch memory for any pass, and calls task(plane, block, arena).
+template <typename Task>
+void RunPass(Workers& workers, const PerPlane<BlockGrid>& grids, const Task& task) {
+  // The last pass holds most: 4 channels in and out, 3 colours twice, and 8 tiles of work.
+  constexpr size_t kMostTiles = 22;
+  constexpr Size kLargestTile = {kBlock.width + 2 * PlaneReader::kMaxOverhang, kBlock.height + 16};
+  workers.Reserve(kMostTiles * kLargestTile.Area() * sizeof(uint16_t));
+  RunBlocks(workers, grids, [&](int plane, const BlockJob& job, int thread) {
+    task(plane, job.block, Arena(workers.Scratch(thread)));
+  });
+}
+
+// Calls planes(colour).MirrorMargins() for each of the first `colours`.
+template <typename Planes>
+void MirrorMargins(Workers& workers, int colours, const Planes& planes) {
+  workers.Pool().Run(colours, [&](int colour, int /*thread*/) { planes(colour).MirrorMargins(); });
+}
+
+}  // namespace bilateral::denoise
+
+#endif  // BILATERAL_CORE_DENOISE_PLANES_WORK_PLANE_H_

@@ -1,0 +1,6 @@
+core_sources += files(
+  'band_power.cc',
+  'patch_kinds.cc',
+  'patch_sampler.cc',
+  'scene_change.cc',
+)

@@ -1,0 +1,148 @@
+#include "core/denoise/scene/patch_sampler.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bilateral::denoise {
+namespace {
+
+constexpr Size kPatch = {kPatchSide, kPatchSide};
+constexpr Size kStrip = {kPatchesPerStrip * kPatchSide, kPatchSide};
+// Patches are at least this far apart on average.
+constexpr int kLeastSpacing = kPatchSide / 2;
+
+void Copy(const Tile& from, const Tile& to) {
+  for (int y = 0; y < kPatchSide; ++y) std::copy_n(from.Row(y), kPatchSide, to.Row(y));
+}
+
+// Gives each hole the value before it. False if that would make the patch much too quiet.
+bool FillHoles(const Tile& patch, uint16_t hole) {
+  constexpr int kMostHoles = kPatchSide * kPatchSide / 5;
+  const auto at = [&](int i) -> uint16_t& { return patch.Row(i / kPatchSide)[i % kPatchSide]; };
+  int holes = 0;
+  uint16_t last = hole;
+  for (int i = 0; i <= kMostHoles && last == hole; ++i) last = at(i);
+  for (int i = 0; i < kPatchSide * kPatchSide; ++i) {
+    holes += at(i) == hole;
+    last = at(i) = at(i) == hole ? last : at(i);
+  }
+  return holes <= kMostHoles;
+}
+
+float MeanSquareShare(const Tile& shares) {
+  float total = 0;
+  int count = 0;
+  for (int y = 0; y < shares.size.height; ++y) {
+    for (int x = 1; x < shares.size.width; x += 2, ++count)
+      total += static_cast<float>(Square(shares.Row(y)[x]));
+  }
+  return total / static_cast<float>(count * Square(kWholeShare));
+}
+
+}  // namespace
+
+PatchSampler::PatchSampler(Size picture, int most_patches, SimdTarget target)
+    : read_bands_(BandReader(target)) {
+  const Size room = {std::max(picture.width - kPatchSide, 0) + 1,
+                     std::max(picture.height - kPatchSide, 0) + 1};
+  const double spacing =
+      std::max<double>(std::sqrt(static_cast<double>(room.Area()) / most_patches), kLeastSpacing);
+  const int rows = std::clamp(static_cast<int>(room.height / spacing), 1, most_patches);
+  const int columns = std::min(most_patches / rows, DivideUp(room.width, kLeastSpacing));
+  // Within its cell, each patch is displaced by multiples of two irrational numbers. So neither a
+  // pattern in the picture nor a codec's blocks, whose edges are noise too, line up with them all.
+  constexpr double kPlastic = 1.324717957244746;
+  for (int i = 0; i < rows * columns; ++i) {
+    const auto along = [i](int cell, int cells, int length, double step) {
+      return static_cast<int>((cell + std::fmod(0.5 + i * step, 1)) * length / cells) / 2 * 2;
+    };
+    places_.push_back({along(i % columns, columns, room.width, 1 / kPlastic),
+                       along(i / columns, rows, room.height, 1 / Square(kPlastic)), kPatch});
+  }
+  for (Readings& readings : readings_) readings.resize(places_.size());
+  last_luma_.resize(DivideUp<size_t>(places_.size(), kPatchesPerStrip) * kStrip.Area());
+}
+
+size_t PatchSampler::Bytes() const {
+  return places_.size() * (sizeof(Block) + kColours * sizeof(Reading)) +
+         last_luma_.size() * sizeof(uint16_t);
+}
+
+void PatchSampler::ReadStrip(const ColourFrame& frame, const History* history, int first, int count,
+                             Arena arena) {
+  const Size size = {count * kPatchSide, kPatchSide};
+  const Hole hole = frame.HoleWord();
+  PerColour<Tile> pictures;
+  for (Tile& strip : pictures) strip = CarveTile(size, arena);
+  const Tile predicted = CarveTile(size, arena);
+  const Tile shares = CarveTile(GroupsOf(kPatch), arena);
+  const auto patch = [](const Tile& strip, int i) { return strip.Part(i * kPatchSide, 0, kPatch); };
+
+  // Colours of one size are loaded together.
+  for (int c = 0; c < frame.Colours();) {
+    const Size span = frame.Subsampling(c);
+    const Span colours = {
+        c, span.Area() == frame.Subsampling(frame.Colours() - 1).Area() ? frame.Colours() - 1 : c};
+    for (int i = 0; i < count; ++i) {
+      Arena scratch = arena;
+      const Block& place = places_[first + i];
+      const Size pixels = {kPatchSide * span.width, kPatchSide * span.height};
+      const PerColour<Tile> loaded = frame.Load(colours, {place.x, place.y, pixels}, {}, scratch);
+      for (int k = colours.low; k <= colours.high; ++k) Copy(loaded[k], patch(pictures[k], i));
+    }
+    c = colours.high + 1;
+  }
+
+  for (int c = 0; c < frame.Colours(); ++c) {
+    Reading* readings = readings_[c].data() + first;
+    const auto read = [&](const Tile& strip, const Tile* minus, const auto& keep) {
+      std::array<BandPower, kPatchesPerStrip> powers;
+      read_bands_(strip, minus, powers.data());
+      for (int i = 0; i < count; ++i) keep(readings[i], powers[i]);
+    };
+    for (int i = 0; i < count; ++i)
+      readings[i].usable = !hole || FillHoles(patch(pictures[c], i), *hole);
+    read(pictures[c], nullptr,
+         [](Reading& reading, const BandPower& power) { reading.picture = power; });
+    if (c == 0) {
+      const Tile last = {last_luma_.data() + first * kPatch.Area(), kStrip.width, size};
+      read(pictures[c], &last,
+           [](Reading& reading, const BandPower& power) { reading.renewed = power.Total(); });
+      for (int y = 0; y < kPatchSide; ++y) std::copy_n(pictures[c].Row(y), size.width, last.Row(y));
+    }
+    if (history == nullptr) continue;
+
+    const Mean& mean = (*history->means)[c];
+    const Size span = frame.Subsampling(c);
+    for (int i = 0; i < count; ++i) {
+      const Block place = {places_[first + i].x / span.width, places_[first + i].y / span.height,
+                           kPatch};
+      history->warp->Run(mean.samples, span, *history->motion, history->resampling[c], place,
+                         patch(predicted, i), arena);
+      history->warp->Run(mean.noise_left, GroupSpan(span), *history->motion, Resampling::kNearest,
+                         GroupsOf(place), shares, arena);
+      const Block& pixels = places_[first + i];
+      const int side = history->motion->Side();
+      readings[i].moved =
+          !(history->motion->Nearest((pixels.x + kPatchSide / 2) / side,
+                                     (pixels.y + kPatchSide / 2) / side) == Shift{});
+      readings[i].history_noise = MeanSquareShare(shares);
+      if (hole && !FillHoles(patch(predicted, i), *hole)) readings[i].usable = false;
+    }
+    read(predicted, nullptr,
+         [](Reading& reading, const BandPower& power) { reading.predicted = power; });
+    read(pictures[c], &predicted,
+         [](Reading& reading, const BandPower& power) { reading.residual = power; });
+  }
+}
+
+const PerColour<Readings>& PatchSampler::Read(const ColourFrame& frame, const History* history,
+                                              Workers& workers) {
+  const BlockGrid strips = {{static_cast<int>(places_.size()), 1}, {kPatchesPerStrip, 1}};
+  RunPass(workers, {strips}, [&](int /*plane*/, const Block& strip, Arena arena) {
+    ReadStrip(frame, history, strip.x, strip.size.width, arena);
+  });
+  return readings_;
+}
+
+}  // namespace bilateral::denoise

@@ -1,0 +1,4 @@
+core_sources += files(
+  'scale_filter.cc',
+  'spatial_filter.cc',
+)

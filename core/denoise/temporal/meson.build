@@ -1,0 +1,4 @@
+core_sources += files(
+  'temporal_filter.cc',
+  'temporal_mean.cc',
+)
