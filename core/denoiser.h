@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/denoise/tuning.h"
 #include "core/filter.h"
 
 namespace bilateral {
@@ -12,7 +13,7 @@ namespace bilateral {
 // Not thread-safe: one thread at a time may use a Denoiser. Separate ones are independent.
 class Denoiser {
  public:
-  explicit Denoiser(SimdTarget target = DefaultSimdTarget());
+  explicit Denoiser(SimdTarget target = DefaultSimdTarget(), const denoise::Tuning& tuning = {});
   ~Denoiser();
 
   // As Filter::Process(). It reads the three strengths, the two noises, the quality, the view, the

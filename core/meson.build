@@ -12,6 +12,7 @@ endif
 
 core_sources = files(
   'bilateral_stage.cc',
+  'denoiser.cc',
   'filter.cc',
   'joint_filter.cc',
   'settings.cc',

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/base/simd/flush_denormals.h"
 #include "core/denoise/pipeline.h"
 #include "core/plan/plan.h"
 
@@ -32,11 +31,10 @@ PerColour<Request> RequestsOf(const Settings& settings, const denoise::ColourFra
   const Sigmas chroma = frame.IsRgb() && !main.Filters() ? main : SigmasAsSet(settings, 'U');
   PerColour<Request> requests;
   for (int c = 0; c < frame.Colours(); ++c) {
-    Request& request = requests[c];
     const Sigmas& own = c == 0 ? main : chroma;
-    if (own.Filters() || !main.Filters()) request.temporal_strength = settings.temporal_strength;
-    if (FiltersByPixel(settings)) request.scale = UserScale(own);
-    request.untouched = request.temporal_strength == 0 && !request.scale.Filters();
+    if (own.Filters() || !main.Filters())
+      requests[c].length = denoise::LengthFor(settings.temporal_strength);
+    if (FiltersByPixel(settings)) requests[c].scale = UserScale(own);
   }
   return requests;
 }
@@ -44,28 +42,31 @@ PerColour<Request> RequestsOf(const Settings& settings, const denoise::ColourFra
 }  // namespace
 
 FrameDenoiser::FrameDenoiser(const Layout& layout, SimdTarget target, const denoise::Tuning& tuning)
-    : layout_(layout), target_(target), tuning_(tuning) {}
+    : layout_(layout),
+      tuning_(tuning),
+      pipeline_(std::make_unique<denoise::Pipeline>(layout, target, tuning)) {}
 FrameDenoiser::FrameDenoiser(FrameDenoiser&& other) noexcept = default;
 FrameDenoiser::~FrameDenoiser() = default;
 
 void FrameDenoiser::Forget() {
-  if (pipeline_) pipeline_->Forget();
-  frames_left_in_fields_ = 0;
+  pipeline_->Forget();
   steady_ = {};
 }
 
-size_t FrameDenoiser::Bytes() const { return pipeline_ ? pipeline_->Bytes() : 0; }
+size_t FrameDenoiser::Bytes() const { return pipeline_->Bytes() + mean_frame_.Size(); }
 
-// A history is kept either by frames or by fields. A stream that mixes the two stays with fields,
-// which suit both, until it has been progressive for a second or so.
-int FrameDenoiser::FieldsFor(Scan scan) {
-  constexpr int kFramesToStay = 30;
-  bool interleaved = true;
-  for (int p = 0; p < PlaneCount(layout_.format); ++p) {
-    interleaved = interleaved && FieldCount(scan, PlaneRows(layout_, p)) == 2;
-  }
-  frames_left_in_fields_ = interleaved ? kFramesToStay : std::max(frames_left_in_fields_ - 1, 0);
-  return frames_left_in_fields_ > 0 ? 2 : 1;
+OutputFrame FrameDenoiser::MeanFrame() {
+  OutputFrame frame;
+  const auto carve = [&](Arena arena) {
+    for (int p = 0; p < PlaneCount(layout_.format); ++p) {
+      frame.stride[p] = static_cast<ptrdiff_t>(RowBytes(layout_, p));
+      frame.data[p] = arena.Take<uint8_t>(RowBytes(layout_, p) * PlaneRows(layout_, p));
+    }
+    return arena.Used();
+  };
+  mean_frame_.Resize(carve(Arena()));
+  carve(mean_frame_.AsArena());
+  return frame;
 }
 
 Sigmas FrameDenoiser::TypicalSigmas(int colour, bool as_rgb, Sigmas scale) {
@@ -90,44 +91,35 @@ Sigmas FrameDenoiser::TypicalSigmas(int colour, bool as_rgb, Sigmas scale) {
 FrameDenoiser::Result FrameDenoiser::Run(const Settings& settings, Scan scan, const InputFrame& in,
                                          const OutputFrame& out, Workers& workers,
                                          const Blend* blend) {
-  const FlushDenormals whatever_the_callers_mode;
-  const int fields = FieldsFor(scan);
-  const denoise::Pipeline::Shape shape = {fields, IsSingleField(scan) ? 2 : fields,
-                                          settings.quality == Quality::kFast};
-  if (!pipeline_ || !(pipeline_->Made() == shape)) {
-    pipeline_.reset();
-    pipeline_ = std::make_unique<denoise::Pipeline>(layout_, shape, tuning_, target_);
-  }
-  denoise::ColourFrame& frame = pipeline_->Frame();
-  const PerColour<Request> requests = RequestsOf(settings, frame);
-  const auto each_picture = [&](const auto& process) {
-    for (int field = 0; field < fields; ++field) {
-      frame.Select(in, scan, field, InvalidValue(settings, layout_.format));
-      process(scan == Scan::kBottomField ? 1 : field);
-    }
-  };
+  const denoise::ColourFrame& frame = pipeline_->Frame();
+  denoise::Job job;
+  job.in = in;
+  job.scan = scan;
+  job.invalid_value = InvalidValue(settings, layout_.format);
+  job.quality = settings.quality;
+  job.requests = RequestsOf(settings, frame);
 
   Result result = {in, SigmasAsSet(settings, layout_.format)};
-  const bool by_pixel = std::any_of(requests.begin(), requests.end(),
+  const bool by_pixel = std::any_of(job.requests.begin(), job.requests.end(),
                                     [](const Request& request) { return request.scale.Filters(); });
-  each_picture([&](int track) {
-    pipeline_->Average(track, requests, workers);
-    if (by_pixel) pipeline_->Write(track, requests, {out, blend}, workers);
-  });
   if (by_pixel) {
-    result.finished_in = denoise::kBlock;
+    job.to = {out, blend};
+    job.shows_input = settings.amount == 0;
+    result.finished_in = denoise::kWideBlock;
   } else if (settings.temporal_strength > 0) {
-    const OutputFrame means = pipeline_->SpareFrame();
-    each_picture([&](int track) { pipeline_->Write(track, requests, {means}, workers); });
+    const OutputFrame means = MeanFrame();
+    job.to = {means};
     std::copy(means.data.begin(), means.data.end(), result.frame.data.begin());
     result.frame.stride = means.stride;
   }
+  pipeline_->Run(job, workers);
 
   for (int c = 0; c < frame.Colours(); ++c) {
     result.noise[c] = pipeline_->Typical(c).before;
     if (!settings.auto_strength) continue;
-    result.sigmas[c] = TypicalSigmas(c, frame.IsRgb() && !by_pixel,
-                                     by_pixel ? requests[c].scale : UserScale(result.sigmas[c]));
+    result.sigmas[c] =
+        TypicalSigmas(c, frame.IsRgb() && !by_pixel,
+                      by_pixel ? job.requests[c].scale : UserScale(result.sigmas[c]));
   }
   return result;
 }

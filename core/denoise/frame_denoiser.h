@@ -1,5 +1,4 @@
-// All that auto-strength and temporal-strength do: turns settings and frames into requests and
-// pictures for the pipeline.
+// The denoiser as `bilateral` uses it, for auto-strength and temporal-strength.
 #ifndef BILATERAL_CORE_DENOISE_FRAME_DENOISER_H_
 #define BILATERAL_CORE_DENOISE_FRAME_DENOISER_H_
 
@@ -40,14 +39,14 @@ class FrameDenoiser {
   size_t Bytes() const;
 
  private:
-  int FieldsFor(Scan scan);
+  OutputFrame MeanFrame();
   Sigmas TypicalSigmas(int colour, bool as_rgb, Sigmas scale);
 
   Layout layout_;
-  SimdTarget target_;
+
   denoise::Tuning tuning_;
   std::unique_ptr<denoise::Pipeline> pipeline_;
-  int frames_left_in_fields_ = 0;
+  Buffer mean_frame_;   // for a filter in space that is not the denoiser's own
   FrameSigmas steady_;  // before the user's scale
 };
 

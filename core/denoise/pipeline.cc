@@ -3,169 +3,227 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include "core/base/simd/flush_denormals.h"
+#include "core/denoise/motion/prediction.h"
 
 namespace bilateral::denoise {
 namespace {
 
-int MostPatches(bool fast) { return fast ? kMostPatches / 2 : kMostPatches; }
-int MotionSide(bool fast) { return fast ? 32 : 16; }
+int DctGridsFor(Quality quality) {
+  return quality == Quality::kFast ? 1 : quality == Quality::kNormal ? 2 : 8;
+}
 
-double MeanNoiseLeft(const WorkPlane& plane) {
+// Calls visit(V) for a lattice of cells, with V the noise left in the finest band. Returns their
+// mean result.
+template <typename Visit>
+double MeanOverCells(const Mean& mean, const Visit& visit) {
   constexpr int kSamples = 24;  // along each axis
-  const Tile shares = plane.At({0, 0, plane.Extent()});
+  const Tile shares = mean.noise_left[0].At({0, 0, mean.noise_left[0].Extent()});
   double total = 0;
   for (int y = 0; y < kSamples; ++y) {
     const uint16_t* row = shares.Row((2 * y + 1) * shares.size.height / (2 * kSamples));
-    for (int x = 0; x < kSamples; ++x) {
-      const int column = (2 * x + 1) * shares.size.width / (2 * kSamples);
-      total += row[column];
-    }
+    for (int x = 0; x < kSamples; ++x)
+      total += visit(std::max<double>(row[(2 * x + 1) * shares.size.width / (2 * kSamples)], 1) /
+                     kWholeShare);
   }
-  return total / (kSamples * kSamples * kWholeShare);
+  return total / (kSamples * kSamples);
 }
 
 }  // namespace
 
-Pipeline::Pipeline(const Layout& layout, Shape shape, const Tuning& tuning, SimdTarget target)
+Pipeline::Tracker::Tracker(const ColourFrame& frame, int field, bool fast, SimdTarget target)
+    : thumbnails(frame.Extent(0, field), target),
+      last_thumbnails(frame.Extent(0, field), target),
+      motion(frame.Extent(0, field), fast ? 32 : 16, target),
+      patches(frame.Extent(0, field), fast ? kMostPatches / 2 : kMostPatches, target),
+      kinds(frame.UnitsPerLevel()) {}
+
+size_t Pipeline::Tracker::Bytes() const {
+  return 2 * thumbnails.Bytes() + motion.Bytes() + patches.Bytes();
+}
+
+Pipeline::Pipeline(const Layout& layout, SimdTarget target, const Tuning& tuning)
     : layout_(layout),
-      shape_(shape),
-      tuning_(tuning),
       target_(target),
-      frame_(layout, shape.fields, target),
+      tuning_(tuning),
+      frame_(layout, 1, target),
       warp_(target),
+      noise_(frame_, target),
       temporal_(target),
-      spatial_(shape.fast ? 1 : SpatialFilter::kScales, target),
-      kinds_(frame_.UnitsPerLevel()),
-      noise_(frame_) {
-  Arena means;
-  Arena frame;
-  CarveMeans(means);
-  CarveFrame(frame);
-  const size_t bytes = std::max({means.Used(), frame.Used(), spatial_.SpareBytes(frame_)});
-  spare_.Resize(bytes);
-  for (int i = 0; i < shape.tracks; ++i) {
-    const Size size = frame_.Extent(0, i % shape.fields);
-    tracks_.push_back({{},
-                       {},
-                       {size, target},
-                       {size, target},
-                       {size, MotionSide(shape.fast), target},
-                       {size, MostPatches(shape.fast), target}});
-    tracks_.back().memory.Resize(bytes);
-  }
-}
-
-PerColour<Mean> Pipeline::CarveMeans(Arena& arena) const {
-  PerColour<Mean> means;
-  for (int c = 0; c < frame_.Colours(); ++c) {
-    means[c] = {{frame_.Extent(c), target_, arena},
-                {GroupsOf(frame_.Extent(c)), target_, arena},
-                {GroupsOf(frame_.Extent(c)), target_, arena}};
-  }
-  return means;
-}
-
-OutputFrame Pipeline::CarveFrame(Arena& arena) const {
-  OutputFrame frame;
-  for (int p = 0; p < PlaneCount(layout_.format); ++p) {
-    frame.stride[p] = static_cast<ptrdiff_t>(RowBytes(layout_, p));
-    frame.data[p] = arena.Take<uint8_t>(RowBytes(layout_, p) * PlaneRows(layout_, p));
-  }
-  return frame;
-}
-
-OutputFrame Pipeline::SpareFrame() const {
-  Arena arena(spare_.Data());
-  return CarveFrame(arena);
-}
+      spatial_(target) {}
 
 void Pipeline::Forget() {
-  for (Track& track : tracks_) track.has_history = false;
+  for (Track& track : tracks_) {
+    track.has_history = false;
+    track.turn = 0;
+  }
+  frames_left_in_fields_ = 0;
   noise_.Forget();
-  blotchy_ = {};
+  spatial_.Forget();
 }
 
 size_t Pipeline::Bytes() const {
-  size_t bytes = spare_.Size();
+  size_t bytes = spatial_.Bytes();
   for (const Track& track : tracks_) {
-    bytes += track.memory.Size() + 2 * track.thumbnails.Bytes() + track.motion.Bytes() +
-             track.patches.Bytes();
+    bytes += 2 * track.means.Bytes() + track.forward.Bytes();
+    if (track.backward) bytes += track.means.Bytes() + track.backward->Bytes();
   }
   return bytes;
 }
 
 TypicalNoise Pipeline::Typical(int colour) const {
   const double deviation = noise_.Of(colour).typical / frame_.UnitsPerLevel();
-  return {deviation, deviation * noise_left_[colour],
-          std::sqrt(noise_.Of(colour).spectrum.GrainArea())};
+  return {deviation, deviation * std::sqrt(noise_left_[colour]),
+          std::sqrt(noise_.Of(colour).spectrum.GrainArea()), lengths_[colour]};
 }
 
-void Pipeline::Average(int index, const PerColour<Request>& requests, Workers& workers) {
-  Track& track = tracks_[index];
-  std::swap(track.thumbnails, track.last_thumbnails);
-  track.thumbnails.Make(frame_, workers);
+// A history is kept either by frames or by fields. A stream that mixes the two stays with fields,
+// which suit both, until it has been progressive for a second or so.
+void Pipeline::Reshape(const Job& job) {
+  constexpr int kFramesToStay = 30;
+  bool interleaved = true;
+  for (int p = 0; p < PlaneCount(layout_.format); ++p)
+    interleaved = interleaved && FieldCount(job.scan, PlaneRows(layout_, p)) == 2;
+  frames_left_in_fields_ = interleaved ? kFramesToStay : std::max(frames_left_in_fields_ - 1, 0);
+  const int fields = frames_left_in_fields_ > 0 ? 2 : 1;
+  const bool fast = job.quality == Quality::kFast;
+  if (!tracks_.empty() && fields == fields_ && fast == fast_) return;
 
-  // Also with no mean over time: only the last picture tells texture from noise.
-  if (track.has_history) {
-    // Two shifts' costs differ by the product of the picture's noise and the history's.
-    const double left = noise_left_[0];
-    const double scatter = Typical(0).grain * 2 * left / (1 + left * left);
-    track.motion.Run(frame_, track.means[0].samples, track.thumbnails, track.last_thumbnails,
-                     static_cast<float>(scatter), tuning_.motion, workers);
+  fields_ = fields;
+  fast_ = fast;
+  frame_ = ColourFrame(layout_, fields, target_);
+  tracks_.clear();
+  for (int i = 0; i < (IsSingleField(job.scan) ? 2 : fields); ++i) {
+    const PerColour<Size> sizes = frame_.Extents(i % fields);
+    tracks_.push_back({Means(sizes), Means(sizes), {frame_, i % fields, fast, target_}});
   }
-  const Resampling luma = frame_.HoleWord() ? Resampling::kNearest
-                          : shape_.fast     ? Resampling::kShort
-                                            : Resampling::kLong;
-  const History history = {
-      &track.means, &track.motion.Field(), &warp_, {luma, Resampling::kShort, Resampling::kShort}};
-  const PerColour<Readings>& readings =
-      track.patches.Read(frame_, track.has_history ? &history : nullptr, workers);
-  kinds_.Classify(readings[0]);
-  const SceneChange change =
-      track.has_history ? judge_.Judge(readings, frame_.Colours(), kinds_) : SceneChange{};
-  noise_.Learn(readings, kinds_, !change.fresh, tuning_.noise);
+}
 
+void Pipeline::Run(const Job& job, Workers& workers) {
+  const FlushDenormals whatever_the_callers_mode;
+  Reshape(job);
+  for (int field = 0; field < fields_; ++field)
+    RunPicture(job, field, tracks_[job.scan == Scan::kBottomField ? 1 : field], workers);
+}
+
+void Pipeline::RunPicture(const Job& job, int field, Track& track, Workers& workers) {
+  frame_.Select(job.in, job.scan, field, job.invalid_value);
+  // Also with no mean over time: only the last picture tells texture from noise.
+  const Comparison earlier =
+      Compare(track.forward, track.has_history ? &track.means : nullptr, track.predicted, workers);
+  Learn(job, track.forward, earlier);
+  TemporalFilter::Histories histories;
+  if (!earlier.change.fresh) histories.Add({&track.predicted, earlier.change.exposure});
+
+  const std::optional<Comparison> later = LookAhead(job, field, track, workers);
+  if (later) {
+    if (earlier.change.fresh) Learn(job, *track.backward, *later);
+    TemporalFilter::Histories both = histories;
+    both.Add({&*track.predicted_backward, later->change.exposure});
+    Average(job, track.forward, both, track, workers);
+    Write(job, track, false, workers);
+  }
+  // The history must not hold the noise of pictures that are still to come.
+  Average(job, track.forward, histories, track, workers);
+  if (!later) Write(job, track, earlier.change.fresh, workers);
+  track.has_history = true;
+  ++track.turn;
+}
+
+Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history,
+                                       const Means& predicted, Workers& workers) {
+  std::swap(tracker.thumbnails, tracker.last_thumbnails);
+  tracker.thumbnails.Make(frame_, workers);
+  if (history != nullptr) {
+    // Two shifts' costs differ by the product of the picture's noise and the history's.
+    const double left = MeanOverCells((*history)[0], [](double share) { return std::sqrt(share); });
+    const double scatter = Typical(0).grain * 2 * left / (1 + left * left);
+    tracker.motion.Run(frame_, (*history)[0].samples, tracker.thumbnails, tracker.last_thumbnails,
+                       static_cast<float>(scatter), tuning_.motion, workers);
+    Predict(frame_, *history, tracker.motion.Field(), warp_,
+            fast_ ? Resampling::kShort : Resampling::kLong, predicted, workers);
+  }
+  const PerColour<Readings>& readings = tracker.patches.Read(
+      frame_, history != nullptr ? &predicted : nullptr, tracker.motion.Field(), workers);
+  tracker.kinds.Classify(readings[0]);
+  const SceneChange change =
+      history != nullptr ? judge_.Judge(readings, frame_.Colours(), tracker.kinds) : SceneChange{};
+  if (change.fresh) tracker.motion.Forget();
+  return {&readings, change};
+}
+
+void Pipeline::Learn(const Job& job, const Tracker& tracker, const Comparison& comparison) {
+  const KnownNoise known = {static_cast<float>(job.noise * frame_.UnitsPerLevel()),
+                            static_cast<float>(job.fixed_noise * frame_.UnitsPerLevel())};
+  noise_.Learn(*comparison.readings, tracker.kinds, !comparison.change.fresh, known, tuning_.noise);
+}
+
+// Runs the mean backward from the last of the later pictures, and predicts the job's own from it.
+// The forward mean has been turned into its prediction by now, so its memory is free for this.
+// Returns nothing if there is no later picture of the same scene.
+std::optional<Pipeline::Comparison> Pipeline::LookAhead(const Job& job, int field, Track& track,
+                                                        Workers& workers) {
+  // Single fields alternate.
+  const int step = IsSingleField(job.scan) ? 2 : 1;
+  const int count = job.later != nullptr ? static_cast<int>(job.later->size()) / step : 0;
+  if (count == 0 || job.shows_input || job.requests[0].length <= 1) return std::nullopt;
+  if (!track.backward) {
+    track.predicted_backward.emplace(frame_.Extents(field));
+    track.backward.emplace(frame_, field, fast_, target_);
+  }
+  for (int i = count;; --i) {
+    frame_.Select(i > 0 ? (*job.later)[i * step - 1] : job.in, job.scan, field, job.invalid_value);
+    const Comparison comparison = Compare(*track.backward, i < count ? &track.means : nullptr,
+                                          *track.predicted_backward, workers);
+    if (i == 0) return comparison.change.fresh ? std::nullopt : std::optional(comparison);
+    TemporalFilter::Histories histories;
+    if (!comparison.change.fresh)
+      histories.Add({&*track.predicted_backward, comparison.change.exposure});
+    Average(job, *track.backward, histories, track, workers);
+  }
+}
+
+void Pipeline::Average(const Job& job, const Tracker& tracker,
+                       const TemporalFilter::Histories& histories, Track& track, Workers& workers) {
   PerColour<TemporalFilter::Colour> colours;
   for (int c = 0; c < frame_.Colours(); ++c) {
-    noise_maps_[c] = NoiseMap(noise_.Of(c), track.thumbnails[0]);
-    colours[c].noise = &noise_maps_[c];
-    restarted_[c] = change.fresh || requests[c].temporal_strength == 0;
-    if (restarted_[c]) continue;
-    colours[c].rule.emplace(noise_.Of(c), change.exposure[c], requests[c].temporal_strength,
-                            frame_.HoleWord(), tuning_.temporal);
+    noise_maps_[c] = NoiseMap(noise_.Of(c), tracker.thumbnails[0], frame_.Extent(0));
+    colours[c] = {&noise_.Of(c), &noise_maps_[c], job.requests[c].length,
+                  job.requests[c].tolerance};
   }
-  Arena arena(spare_.Data());
-  const PerColour<Mean> means = CarveMeans(arena);
-  temporal_.Run(frame_, history, colours, means, workers);
-
-  track.means = means;
-  std::swap(track.memory, spare_);
-  track.has_history = true;
-  if (change.fresh) track.motion.Forget();
-  for (int c = 0; c < frame_.Colours(); ++c) noise_left_[c] = MeanNoiseLeft(means[c].noise_left);
+  temporal_.Run(frame_, histories, colours, {DctGridsFor(job.quality), track.turn},
+                tuning_.temporal, track.means, workers);
 }
 
-// In a hurry there is one scale and four neighbours. They are the nearest while the finest band
-// holds most of the noise. The dead band keeps the choice from flickering.
-Neighbours Pipeline::NeighboursFor(int colour) {
-  if (!shape_.fast) return Neighbours::kEight;
-  constexpr float kDeadBand = 0.05F;
-  const Spectrum& spectrum = noise_.Of(colour).spectrum;
-  bool& blotchy = blotchy_[colour];
-  blotchy = spectrum.Band(0) / spectrum.Scale(0) < 0.5F + (blotchy ? kDeadBand : -kDeadBand);
-  return blotchy ? Neighbours::kKnights : Neighbours::kFour;
-}
-
-void Pipeline::Write(int track, const PerColour<Request>& requests, const Destination& to,
-                     Workers& workers) {
+void Pipeline::Write(const Job& job, const Track& track, bool alone, Workers& workers) {
   PerColour<SpatialFilter::Colour> colours;
   for (int c = 0; c < frame_.Colours(); ++c) {
-    if (requests[c].untouched) continue;
-    colours[c] = {&tracks_[track].means[c],           noise_maps_[c].Largest(), &noise_.Of(c),
-                  static_cast<float>(noise_left_[c]), requests[c].scale,        NeighboursFor(c),
-                  !shape_.fast && restarted_[c]};
+    const Request& request = job.requests[c];
+    noise_left_[c] =
+        Square(MeanOverCells(track.means[c], [](double share) { return std::sqrt(share); }));
+    lengths_[c] = MeanOverCells(track.means[c],
+                                [&](double share) { return std::min(1 / share, request.length); });
+    if (job.shows_input || !request.scale.Filters()) continue;
+    colours[c] = {&track.means[c],
+                  &noise_.Of(c),
+                  noise_maps_[c].Largest(),
+                  static_cast<float>(noise_left_[c]),
+                  request.scale,
+                  alone || request.length <= 1};
   }
-  spatial_.Run(frame_, colours, to, tuning_.spatial, spare_.Data(), workers);
+  if (!job.to) return;
+  spatial_.Prepare(colours, job.quality, frame_.HoleWord(), tuning_.spatial, workers);
+  RunPass(workers, {frame_.Blocks(kWideBlock)},
+          [&](int /*plane*/, const Block& pixels, Arena arena) {
+            PerColour<Tile> results;
+            for (int c = 0; c < frame_.Colours(); ++c) {
+              const Block block = frame_.BlockOf(c, pixels);
+              if (job.shows_input || !job.requests[c].Changes() || block.size.height <= 0) continue;
+              results[c] = colours[c].mean != nullptr ? spatial_.Filtered(c, block, arena)
+                                                      : track.means[c].samples.At(block);
+            }
+            frame_.Store(pixels, results, *job.to, arena);
+          });
 }
 
 }  // namespace bilateral::denoise

@@ -194,24 +194,29 @@ void MotionSearch::Run(const ColourFrame& frame, const WorkPlane& history, const
                        tuning.thumbnail_ridge, tuning.thumbnail_evidence};
     const BlockGrid grid = {scale.picture, kBlock};
     RunPass(workers, {grid}, [&](int /*plane*/, const Block& block, Arena arena) {
-      const int width = RoundUp(block.size.width, side);
-      // The middle of what lies inside the picture is measured.
-      const auto inset = [&](int start, int length) {
-        return start + std::max(std::min(side, length - start) - scale.measured_side, 0) / 4 * 2;
+      // The middle of what lies inside the picture is measured. A block that the picture's edge
+      // cuts short is measured further in, since a mirrored border moves the wrong way.
+      const auto inset = [&](int origin, int start, int length) {
+        const int spare = std::min(side, length - start) - scale.measured_side;
+        return start + (spare >= 0 ? spare / 4 * 2 : std::max(spare, -(origin + start)));
       };
+      const int first = std::min(inset(block.x, 0, block.size.width), 0) & ~3;
+      const int width = RoundUp(block.size.width, side) - first;
       for (int y = 0; y < block.size.height; y += side) {
         Arena scratch = arena;
-        const Block band = {
-            block.x, block.y + inset(y, block.size.height), {width, measured.height}};
+        const Block band = {block.x + first,
+                            block.y + inset(block.y, y, block.size.height),
+                            {width, measured.height}};
         const Tile samples = i == 0 ? frame.Load({0, 0}, band, {1, 1}, scratch)[0]
                                     : now[i - 1].View(Widened(band, 1), scratch).Part(1, 1);
         for (int x = 0; x < block.size.width; x += side) {
-          const int left = inset(x, block.size.width);
+          const int left = inset(block.x, x, block.size.width);
           const int column = (block.x + x) / side;
           const int row = (block.y + y) / side;
-          scale.matches.At(column, row) = MatchBlock(
-              i, column, row, {block.x + left, band.y, measured}, samples.Part(left, 0, measured),
-              i == 0 ? history : before[i - 1], doubt.margin, scratch);
+          scale.matches.At(column, row) =
+              MatchBlock(i, column, row, {block.x + left, band.y, measured},
+                         samples.Part(left - first, 0, measured), i == 0 ? history : before[i - 1],
+                         doubt.margin, scratch);
         }
       }
     });

@@ -5,11 +5,11 @@ namespace bilateral::denoise {
 Thumbnails::Thumbnails(Size picture, SimdTarget target) : kernels_(&PyramidKernelsFor(target)) {
   const auto carve = [&](Arena arena) {
     Size size = picture;
-    for (WorkPlane& plane : planes_) plane = WorkPlane(size = Shrunk(size), target, arena);
+    for (WorkPlane& plane : planes_) plane = WorkPlane(size = Shrunk(size), arena);
     return arena.Used();
   };
   memory_.Resize(carve(Arena()));
-  carve(Arena(memory_.Data()));
+  carve(memory_.AsArena());
 }
 
 void Thumbnails::Shrink(const Tile& fine, const Tile& coarse, Hole hole, Arena arena) const {

@@ -48,8 +48,11 @@ void ConvolveIn(const Tile in, ptrdiff_t step, const Warp::Taps& weights, const 
 
 template <int kTaps>
 void ConvolveWith(const Tile& in, ptrdiff_t step, const Warp::Taps& weights, const Tile& out) {
-  (out.size.width <= kNarrow ? ConvolveIn<kTaps, kNarrow>
-                             : ConvolveIn<kTaps, 2 * kNarrow>)(in, step, weights, out);
+  // The widest vectors that write nothing past a run of whole blocks.
+  const int width = out.size.width;
+  if (width % (4 * kNarrow) == 0) return ConvolveIn<kTaps, 4 * kNarrow>(in, step, weights, out);
+  if (width % (2 * kNarrow) == 0) return ConvolveIn<kTaps, 2 * kNarrow>(in, step, weights, out);
+  ConvolveIn<kTaps, kNarrow>(in, step, weights, out);
 }
 
 }  // namespace
@@ -97,8 +100,8 @@ Warp::Phases Warp::LanczosPhases(int taps) {
   return phases;
 }
 
-void Warp::Move(const WorkPlane& source, Shift shift, int taps, const Block& place, const Tile& out,
-                Arena arena) const {
+void Warp::Resample(const WorkPlane& source, Shift shift, int taps, const Block& place,
+                    const Tile& out, Arena arena) const {
   const Phases& phases = taps == kMostTaps ? long_phases_ : short_phases_;
   const Shift phase = {shift.x & (Shift::kWhole - 1), shift.y & (Shift::kWhole - 1)};
   const Size used = {phase.x != 0 ? taps : 1, phase.y != 0 ? taps : 1};
@@ -117,9 +120,8 @@ void Warp::Move(const WorkPlane& source, Shift shift, int taps, const Block& pla
 
 void Warp::Run(const WorkPlane& source, Size subsampling, const MotionField& motion,
                Resampling resampling, const Block& region, const Tile& out, Arena arena) const {
-  const auto bits = [](int power_of_two) { return static_cast<int>(hwy::FloorLog2(power_of_two)); };
-  const Size shrink = {bits(subsampling.width), bits(subsampling.height)};
-  const Size side = {bits(motion.Side()) - shrink.width, bits(motion.Side()) - shrink.height};
+  const Size shrink = {Log2(subsampling.width), Log2(subsampling.height)};
+  const Size side = {Log2(motion.Side()) - shrink.width, Log2(motion.Side()) - shrink.height};
   const Size last = {motion.Count().width - 1, motion.Count().height - 1};
   const int right = region.x + region.size.width;
   const int bottom = region.y + region.size.height;
@@ -140,8 +142,8 @@ void Warp::Run(const WorkPlane& source, Size subsampling, const MotionField& mot
         next_x = column == last.width ? right : std::min(++column << side.width, right);
       } while (next_x < right && shift_of(column) == shift);
       const Size size = {next_x - x, next_y - y};
-      Move(source, shift, static_cast<int>(resampling), {x, y, size},
-           out.Part(x - region.x, y - region.y, size), arena);
+      Resample(source, shift, static_cast<int>(resampling), {x, y, size},
+               out.Part(x - region.x, y - region.y, size), arena);
     }
   }
 }

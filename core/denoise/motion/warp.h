@@ -14,7 +14,7 @@ class Warp {
   explicit Warp(SimdTarget target);
 
   // Fills `out` with what `motion` brings to `region` of `source`, one sample of which spans
-  // `subsampling` pixels. Writes up to a vector past the end of each row.
+  // `subsampling` pixels. Rounds the width that it writes up to 8 samples.
   void Run(const WorkPlane& source, Size subsampling, const MotionField& motion,
            Resampling resampling, const Block& region, const Tile& out, Arena arena) const;
 
@@ -25,8 +25,8 @@ class Warp {
   using Phases = std::array<Taps, Shift::kWhole>;
 
   static Phases LanczosPhases(int taps);
-  void Move(const WorkPlane& source, Shift shift, int taps, const Block& place, const Tile& out,
-            Arena arena) const;
+  void Resample(const WorkPlane& source, Shift shift, int taps, const Block& place, const Tile& out,
+                Arena arena) const;
 
   Phases short_phases_;
   Phases long_phases_;

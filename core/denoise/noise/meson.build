@@ -1,5 +1,6 @@
 core_sources += files(
   'brightness_bins.cc',
+  'frequency_spectrum.cc',
   'noise_estimate.cc',
   'noise_map.cc',
   'noise_model.cc',

@@ -46,6 +46,7 @@ void NoiseEstimator::Select(const Readings& luma, const PatchKinds& kinds,
 
 NoiseEstimator::NoiseEstimator(double white) : bins_(white) {
   chosen_.reserve(kMostPatches);
+  noise_patches_.reserve(kMostPatches);
   values_.reserve(kMostPatches);
 }
 
@@ -205,6 +206,7 @@ Estimate NoiseEstimator::InTime(const Readings& readings, const NoiseTuning& tun
     return noise(i) - tuning.aliasing * moving;
   };
   Estimate estimate;
+  noise_patches_.clear();
   PerBin<float> least{};
   PerBin<SpectrumSum> spectra;
   // Where one side of a patch is at rest and the other is not, its mean is the brightness of
@@ -218,11 +220,15 @@ Estimate NoiseEstimator::InTime(const Readings& readings, const NoiseTuning& tun
     estimate.variance[bin] = QuantileOfChosen(tuning.residual_share, noise);
     least[bin] = QuantileOfChosen(tuning.residual_share, surely_noise);
     for (const int i : chosen_) {
-      if (noise(i) <= kAllNoise * estimate.variance[bin] && !Kind(i).graphic)
-        spectra[bin].Add(readings[i].residual);
+      if (noise(i) > kAllNoise * estimate.variance[bin] || Kind(i).graphic) continue;
+      spectra[bin].Add(readings[i].residual);
+      noise_patches_.push_back(i);
     }
   });
   DropTexture(spectra, estimate);
+  noise_patches_.erase(std::remove_if(noise_patches_.begin(), noise_patches_.end(),
+                                      [&](int i) { return estimate.texture[bins_.BinOf(i)]; }),
+                       noise_patches_.end());
   SpectrumSum sum;
   for (int k = 0; k < kBins; ++k) {
     if (estimate.patches[k] > 0) sum.Add(spectra[k]);

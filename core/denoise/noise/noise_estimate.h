@@ -20,6 +20,7 @@ struct Estimate {
   PerBin<int> patches{};   // that each variance rests on; 0: there is none
   PerBin<bool> texture{};  // the bin has none because its patches hold texture
   std::optional<Spectrum> spectrum;
+  std::optional<PerFrequency> by_frequency;
 };
 
 class SpectrumSum;
@@ -38,6 +39,8 @@ class NoiseEstimator {
   Estimate InSpace(const Readings& readings, bool chroma, const NoiseTuning& tuning);
   // From what the history did not predict, where motion can pass for noise.
   Estimate InTime(const Readings& readings, const NoiseTuning& tuning);
+  // The patches whose residual the last InTime() took for noise alone.
+  const std::vector<int>& NoisePatches() const { return noise_patches_; }
 
  private:
   void DropTexture(const PerBin<SpectrumSum>& spectra, Estimate& estimate) const;
@@ -57,6 +60,7 @@ class NoiseEstimator {
   const PatchKinds* kinds_ = nullptr;
   BrightnessBins bins_;
   std::vector<int> chosen_;
+  std::vector<int> noise_patches_;
   std::vector<float> values_;
 };
 

@@ -2,52 +2,63 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include "core/denoise/motion/thumbnails.h"
 
 namespace bilateral::denoise {
 
-NoiseMap::NoiseMap(const NoiseProfile& noise, const WorkPlane& brightness)
-    : axis_(noise.axis), brightness_(brightness.At({0, 0, brightness.Extent()})) {
-  // Kernels divide by it. A hundredth of a unit moves nothing.
+NoiseMap::NoiseMap(const NoiseProfile& noise, const WorkPlane& brightness, Size picture)
+    : axis_(noise.axis),
+      shading_(noise.shading),
+      brightness_(brightness.At({0, 0, brightness.Extent()})),
+      picture_(picture) {
+  // Kernels divide by it. A hundredth of a unit changes nothing.
   constexpr float kLeast = 0.01F;
   const auto step = static_cast<float>(1 << (axis_.bin_bits - kEntryBits));
+  const float corner = noise.ShadingAt(1);
   for (int i = 0; i < kEntries; ++i) {
     const float value = static_cast<float>(axis_.black) + (static_cast<float>(i) + 0.5F) * step;
-    deviations_[i] = std::max(std::sqrt(noise.VarianceAt(value)), kLeast);
-    largest_ = std::max(largest_, deviations_[i]);
+    shares_[i] = std::max(std::sqrt(noise.VarianceAt(value) * corner), kLeast);
+    largest_ = std::max(largest_, shares_[i]);
   }
+  for (float& share : shares_) share *= (kWholeShare - 1) / largest_;
 }
 
-NoiseMap::Rows NoiseMap::Of(const Block& groups, Size subsampling, Arena& arena) const {
-  // The last groups' middles may lie in the thumbnail's margin.
-  const auto middle = [](int group, int span) {
-    return (group * span + span / 2) / Thumbnails::kShrink;
+Tile NoiseMap::Of(const Block& cells, Size subsampling, Arena& arena) const {
+  const Tile deviations = CarveTile(cells.size, arena);
+  const Size span = {kCell * subsampling.width, kCell * subsampling.height};
+  // The first of the two samples of the thumbnail that meet in the middle of a cell.
+  const auto middle = [](int cell, int span, int samples) {
+    return std::clamp((cell * span + span / 2) / Thumbnails::kShrink - 1, 0, samples - 1);
   };
-  const int shift = axis_.bin_bits - kEntryBits;
-  const int black = axis_.black;
-  const int step = subsampling.width / Thumbnails::kShrink;
-  const int count = groups.size.width;
-  const int stride = RoundUp(count, kTileAlignment / 2);
-  auto* rows = arena.Take<const float*>(groups.size.height);
-  auto* out = arena.Take<float>(Size{stride, groups.size.height}.Area());
-  for (int y = 0; y < groups.size.height; ++y, out += stride) {
-    const uint16_t* values = brightness_.Row(middle(groups.y + y, subsampling.height)) +
-                             middle(groups.x, subsampling.width);
-    const auto deviation = [&](uint16_t word) {
-      return deviations_[std::min(
-          static_cast<unsigned>(static_cast<int16_t>(word) - black) >> shift, kEntries - 1U)];
-    };
-    if (step == 0) {  // two groups to a sample of the thumbnail
-#pragma GCC unroll 4
-      for (int x = 0; x < count; x += 2) out[x] = out[x + 1] = deviation(*values++);
-    } else {
-#pragma GCC unroll 4
-      for (int x = 0; x < count; ++x, values += step) out[x] = deviation(*values);
-    }
-    rows[y] = out;
+  // The shading is the product of a factor for the column and one for the row.
+  const auto shading = [&](float eccentricity) {
+    return shading_ == 0 ? 1 : std::exp(shading_ / 2 * eccentricity);
+  };
+  auto* columns = arena.Take<int>(cells.size.width);
+  auto* across = arena.Take<float>(cells.size.width);
+  for (int x = 0; x < cells.size.width; ++x) {
+    columns[x] = middle(cells.x + x, span.width, brightness_.size.width);
+    const int pixel = std::min((columns[x] + 1) * Thumbnails::kShrink, picture_.width);
+    across[x] = shading(Eccentricity(pixel, picture_.height / 2, picture_));
   }
-  return rows;
+  const int shift = axis_.bin_bits - kEntryBits + 2;
+  const int black = 4 * axis_.black;
+  for (int y = 0; y < cells.size.height; ++y) {
+    const int row = middle(cells.y + y, span.height, brightness_.size.height);
+    const int pixel = std::min((row + 1) * Thumbnails::kShrink, picture_.height);
+    const float down = shading(Eccentricity(picture_.width / 2, pixel, picture_) - 1);
+    const auto* upper = reinterpret_cast<const int16_t*>(brightness_.Row(row));
+    const int16_t* lower = upper + brightness_.stride;
+    uint16_t* out = deviations.Row(y);
+    for (int x = 0; x < cells.size.width; ++x) {
+      const int at = columns[x];
+      const int sum = upper[at] + upper[at + 1] + lower[at] + lower[at + 1];
+      const float share =
+          shares_[std::min(static_cast<unsigned>(sum - black) >> shift, kEntries - 1U)];
+      out[x] = static_cast<uint16_t>(std::min(share * across[x] * down + 1, float{kWholeShare}));
+    }
+  }
+  return deviations;
 }
 
 }  // namespace bilateral::denoise

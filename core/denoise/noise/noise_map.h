@@ -1,22 +1,22 @@
-// The noise at each group of a block, looked up by the brightness there.
+// The noise in each cell of a block, by the brightness there and by its place in the picture.
 #ifndef BILATERAL_CORE_DENOISE_NOISE_NOISE_MAP_H_
 #define BILATERAL_CORE_DENOISE_NOISE_NOISE_MAP_H_
 
+#include <vector>
 #include "core/denoise/noise/noise_profile.h"
 
 namespace bilateral::denoise {
 
 class NoiseMap {
  public:
-  // Deviations in working units, by row. Rows can be read a vector past their end.
-  using Rows = const float* const*;
-
   NoiseMap() = default;
-  // `brightness` is the first thumbnail.
-  NoiseMap(const NoiseProfile& noise, const WorkPlane& brightness);
+  // `brightness` is the first thumbnail of a picture of that size.
+  NoiseMap(const NoiseProfile& noise, const WorkPlane& brightness, Size picture);
 
-  // For groups that each span `subsampling` pixels. They must lie inside the picture.
-  Rows Of(const Block& groups, Size subsampling, Arena& arena) const;
+  // The deviations, as shares of Largest(), of cells whose samples each span `subsampling` pixels.
+  // Cells outside the picture get those at its edge.
+  Tile Of(const Block& cells, Size subsampling, Arena& arena) const;
+  // In working units.
   float Largest() const { return largest_; }
 
  private:
@@ -24,10 +24,11 @@ class NoiseMap {
   static constexpr int kEntries = BrightnessAxis::kBins << kEntryBits;
 
   BrightnessAxis axis_;
-  std::array<float, kEntries> deviations_{};
-
+  std::array<float, kEntries> shares_{};  // where the shading is strongest
+  float shading_ = 0;
   float largest_ = 0;
   Tile brightness_;
+  Size picture_;
 };
 
 }  // namespace bilateral::denoise

@@ -67,11 +67,12 @@ int BinBitsFor(double span) {
 
 }  // namespace
 
-NoiseModel::NoiseModel(const ColourFrame& frame)
+NoiseModel::NoiseModel(const ColourFrame& frame, SimdTarget target)
     : count_(frame.Colours()),
       may_be_sensor_(frame.MayBeSensor()),
       axis_{frame.Black(), BinBitsFor(255 * frame.UnitsPerLevel())},
-      estimator_(255 * frame.UnitsPerLevel()) {
+      estimator_(255 * frame.UnitsPerLevel()),
+      spectrum_reader_(target) {
   values_.reserve(kMostPatches);
   Forget();
 }
@@ -79,6 +80,7 @@ NoiseModel::NoiseModel(const ColourFrame& frame)
 void NoiseModel::Forget() {
   if (may_be_sensor_) axis_.bin_bits = BinBitsFor(0);
   colours_ = {};
+  profiles_ = {};
   has_compared_ = false;
 }
 
@@ -141,6 +143,10 @@ bool NoiseModel::LearnInTime(const Estimate& estimate, float novelty, Colour& co
     float& share = colour.noise.spectrum.shares[i];
     share += added / evidence * (estimate.spectrum->shares[i] - share);
   }
+  for (int i = 0; i < kFrequencies && estimate.by_frequency; ++i) {
+    float& power = colour.noise.by_frequency[i];
+    power += added / evidence * ((*estimate.by_frequency)[i] - power);
+  }
   return jumped;
 }
 
@@ -169,14 +175,14 @@ void NoiseModel::Summarise(const Readings& readings, const Readings& luma, const
 float NoiseModel::Novelty(const Readings& luma, const PatchKinds& kinds) {
   values_.clear();
   for (size_t i = 0; i < luma.size(); ++i) {
-    const float variance = Of(0).VarianceAt(luma[i].picture.mean);
+    const float variance = colours_[0].noise.VarianceAt(luma[i].picture.mean);
     if (kinds[i].ShowsScene()) values_.push_back(variance > 0 ? luma[i].renewed / variance : 1);
   }
   return values_.size() < kLeastForMedian ? 1 : std::min(Median(values_), 1.0F);
 }
 
 void NoiseModel::Learn(const PerColour<Readings>& readings, const PatchKinds& kinds, bool continues,
-                       const NoiseTuning& tuning) {
+                       KnownNoise known, const NoiseTuning& tuning) {
   if (may_be_sensor_) FitAxis(readings[0]);
   estimator_.Select(readings[0], kinds, axis_);
   for (Colour& colour : colours_) colour.noise.axis = axis_;
@@ -188,8 +194,13 @@ void NoiseModel::Learn(const PerColour<Readings>& readings, const PatchKinds& ki
   for (int c = 0; c < count_; ++c) {
     Colour& colour = colours_[c];
     colour.noise.novelty = novelty;
-    colour.noise.louder =
-        continues && LearnInTime(estimator_.InTime(readings[c], tuning), novelty, colour);
+    colour.noise.louder = false;
+    if (continues) {
+      Estimate estimate = estimator_.InTime(readings[c], tuning);
+      if (!estimator_.NoisePatches().empty())
+        estimate.by_frequency = spectrum_reader_.Read(readings[c], estimator_.NoisePatches());
+      colour.noise.louder = LearnInTime(estimate, novelty, colour);
+    }
     const bool confirmed = *std::max_element(colour.evidence.begin(), colour.evidence.end()) > 0;
     if (!confirmed) {
       const Estimate estimate = estimator_.InSpace(readings[c], c > 0, tuning);
@@ -197,8 +208,21 @@ void NoiseModel::Learn(const PerColour<Readings>& readings, const PatchKinds& ki
       colour.noise.spectrum = estimate.spectrum.value_or(Spectrum{});
     }
     LowerTo(estimator_.Ceiling(readings[c], tuning), colour.noise);
-    if (c > 0 && !confirmed) RaiseToLuma(Of(0), tuning, colour.noise);
+    if (c > 0 && !confirmed) RaiseToLuma(colours_[0].noise, tuning, colour.noise);
+    if (!confirmed) colour.noise.by_frequency = BlurredSpectrum(colour.noise.spectrum);
     Summarise(readings[c], readings[0], kinds, colour.noise);
+
+    NoiseProfile& profile = profiles_[c] = colour.noise;
+    if (c > 0) continue;
+    profile.fixed = known.fixed;
+    if (known.changing == 0) continue;
+    // Only time tells how the noise depends on the brightness.
+    const bool keeps_shape = confirmed && profile.typical > 0;
+    for (float& variance : profile.variance) {
+      variance = Square(known.changing) *
+                 (keeps_shape ? variance / Square(profile.typical) : 1 / profile.spectrum.Scale(0));
+    }
+    Summarise(readings[c], readings[0], kinds, profile);
   }
 }
 

@@ -2,20 +2,27 @@
 #ifndef BILATERAL_CORE_DENOISE_NOISE_NOISE_MODEL_H_
 #define BILATERAL_CORE_DENOISE_NOISE_NOISE_MODEL_H_
 
+#include "core/denoise/noise/frequency_spectrum.h"
 #include "core/denoise/noise/noise_estimate.h"
 
 namespace bilateral::denoise {
 
+// What the user says of the luma noise, as deviations in working units.
+struct KnownNoise {
+  float changing = 0;  // 0: it is measured
+  float fixed = 0;
+};
+
 class NoiseModel {
  public:
-  explicit NoiseModel(const ColourFrame& frame);
+  NoiseModel(const ColourFrame& frame, SimdTarget target);
 
   // `continues`: the readings were taken with a history of the same scene.
   void Learn(const PerColour<Readings>& readings, const PatchKinds& kinds, bool continues,
-             const NoiseTuning& tuning);
+             KnownNoise known, const NoiseTuning& tuning);
   void Forget();
 
-  const NoiseProfile& Of(int colour) const { return colours_[colour].noise; }
+  const NoiseProfile& Of(int colour) const { return profiles_[colour]; }
 
  private:
   struct Colour {
@@ -33,9 +40,11 @@ class NoiseModel {
   int count_;
   bool may_be_sensor_;
   BrightnessAxis axis_;
-  PerColour<Colour> colours_;
-  bool has_compared_ = false;  // a picture with its history
+  PerColour<Colour> colours_;         // as measured
+  PerColour<NoiseProfile> profiles_;  // with what is known
+  bool has_compared_ = false;         // a picture with its history
   NoiseEstimator estimator_;
+  SpectrumReader spectrum_reader_;
   std::vector<float> values_;
 };
 

@@ -27,10 +27,19 @@ struct Spectrum {
 struct NoiseProfile {
   // Of the measured bands together, in working units.
   float VarianceAt(float brightness) const;
+  float ShadingAt(float eccentricity) const {
+    return std::exp(shading * (eccentricity - 1.0F / 3));
+  }
 
   BrightnessAxis axis;
   PerBin<float> variance{};
+  // The variance is multiplied by exp(shading * (eccentricity - 1/3)), which is about 1 on average.
+  float shading = 0;
   Spectrum spectrum;
+  // The power of each coefficient of the orthonormal DCT, over the variance.
+  PerFrequency by_frequency{};
+  // The deviation of noise that is the same in every picture, in working units.
+  float fixed = 0;
   // At the median patch: the deviation, and each band's power over that of its noise.
   float typical = 0;
   std::array<float, kMeasuredBands> prominence{};

@@ -45,6 +45,12 @@ Size ColourFrame::Extent(int colour, int field) const {
           DivideUp(PlaneRows(layout_, place.plane) - field, fields_)};
 }
 
+PerColour<Size> ColourFrame::Extents(int field) const {
+  PerColour<Size> sizes;
+  for (int c = 0; c < colours_; ++c) sizes[c] = Extent(c, field);
+  return sizes;
+}
+
 Block ColourFrame::BlockOf(int colour, const Block& pixels) const {
   const Size span = Subsampling(colour);
   const int y = pixels.y / span.height;
@@ -118,6 +124,25 @@ void ColourFrame::Mix(const Blend& blend, int colour, const Block& pixels, const
   }
 }
 
+// `result` may be `original`.
+void ColourFrame::Show(View view, int colour, const Block& pixels, const Tile& original,
+                       const Tile& result) const {
+  const Block block = BlockOf(colour, pixels);
+  const int peak = (1 << depth_) - 1;
+  const int left =
+      std::clamp(layout_.width / 2 / Subsampling(colour).width - block.x, 0, block.size.width);
+  for (int y = 0; y < block.size.height; ++y) {
+    const uint16_t* in = original.Row(y);
+    uint16_t* out = result.Row(y);
+    if (view == View::kSplit) {
+      if (in != out) std::copy_n(in, left, out);
+      continue;
+    }
+    for (int x = 0; x < block.size.width; ++x)
+      out[x] = static_cast<uint16_t>(std::clamp((peak + 1) / 2 + in[x] - out[x], 0, peak));
+  }
+}
+
 void ColourFrame::Store(const Block& pixels, const PerColour<Tile>& results, const Destination& to,
                         Arena arena) const {
   const SampleScale scale = {fraction_bits_, Black(), (1 << depth_) - 1};
@@ -128,8 +153,8 @@ void ColourFrame::Store(const Block& pixels, const PerColour<Tile>& results, con
 
   PerPlane<Tiles> planes;
   for (int p = 0; p < plane_count; ++p) {
-    const bool needs_input =
-        replaced[p] < readers_[p].Samples().channels || rgb_ || mixes || invalid_value_ >= 0;
+    const bool needs_input = replaced[p] < readers_[p].Samples().channels || rgb_ || mixes ||
+                             invalid_value_ >= 0 || to.view != View::kResult;
     if (needs_input) planes[p] = LoadPlane(p, pixels, {}, arena);
   }
   const auto channel = [&](int c) -> Tile& { return planes[places_[c].plane][places_[c].channel]; };
@@ -141,10 +166,12 @@ void ColourFrame::Store(const Block& pixels, const PerColour<Tile>& results, con
   }
   if (rgb_) kernels_->change_rgb(results, {channel(0), channel(1), channel(2)}, scale, samples);
   for (int c = 0; c < colours_; ++c) {
-    if (samples[c].origin == nullptr) continue;
-    if (mixes) Mix(*to.blend, c, pixels, channel(c), samples[c]);
-    if (invalid_value_ >= 0) keep_holes_(channel(c), samples[c], invalid_value_);
-    channel(c) = samples[c];
+    const bool changed = samples[c].origin != nullptr;
+    if (changed && mixes) Mix(*to.blend, c, pixels, channel(c), samples[c]);
+    if (changed && invalid_value_ >= 0) keep_holes_(channel(c), samples[c], invalid_value_);
+    if (to.view != View::kResult)
+      Show(to.view, c, pixels, channel(c), changed ? samples[c] : channel(c));
+    if (changed) channel(c) = samples[c];
   }
 
   for (int p = 0; p < plane_count; ++p) {

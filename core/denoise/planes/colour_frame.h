@@ -16,6 +16,7 @@ struct ColourKernels;
 struct Destination {
   OutputFrame frame;
   const Blend* blend = nullptr;  // null: all of the result is kept
+  View view = View::kResult;
 };
 
 class ColourFrame {
@@ -32,7 +33,8 @@ class ColourFrame {
   Size Subsampling(int colour) const { return places_[colour].subsampling; }
   Size Extent(int colour, int field) const;
   Size Extent(int colour) const { return Extent(colour, field_); }
-  BlockGrid Blocks() const { return {Extent(0), kBlock}; }
+  PerColour<Size> Extents(int field) const;
+  BlockGrid Blocks(Size block = kBlock) const { return {Extent(0), block}; }
   // A colour's part of a block of luma pixels. It may have no rows.
   Block BlockOf(int colour, const Block& pixels) const;
 
@@ -63,6 +65,8 @@ class ColourFrame {
   InputRows Input(int plane) const;
   void Mix(const Blend& blend, int colour, const Block& pixels, const Tile& original,
            const Tile& result) const;
+  void Show(View view, int colour, const Block& pixels, const Tile& original,
+            const Tile& result) const;
   Tiles LoadPlane(int plane, const Block& pixels, Size halo, Arena& arena) const;
 
   Layout layout_;

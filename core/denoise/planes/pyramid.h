@@ -18,13 +18,6 @@ struct PyramidKernels {
 
 const PyramidKernels& PyramidKernelsFor(SimdTarget target);
 
-// Fills one block of `coarse`.
-inline void Halve(const PyramidKernels& kernels, const WorkPlane& fine, const WorkPlane& coarse,
-                  const Block& block, Hole hole, Arena arena) {
-  const Block quads = {2 * block.x, 2 * block.y, {2 * block.size.width, 2 * block.size.height}};
-  kernels.halve(fine.View(quads, arena), coarse.At(block), hole);
-}
-
 }  // namespace bilateral::denoise
 
 #endif  // BILATERAL_CORE_DENOISE_PLANES_PYRAMID_H_

@@ -4,41 +4,47 @@
 
 namespace bilateral::denoise {
 
-WorkPlane::WorkPlane(Size size, SimdTarget target, Arena& arena)
+WorkPlane::WorkPlane(Size size, Arena& arena)
     : samples_(CarveTile({size.width + kTileAlignment, size.height + 2 * kMargin}, arena)
-                   .Part(kTileAlignment, kMargin, size)),
-      reader_(
-          std::in_place,
-          Layout{
-              {{{{"Y"}}}, 16, 0, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__}, size.width, size.height},
-          0, target) {}
+                   .Part(kTileAlignment, kMargin, size)) {}
 
-InputRows WorkPlane::Rows() const {
-  return {reinterpret_cast<const uint8_t*>(samples_.origin),
-          samples_.stride * ptrdiff_t{sizeof(uint16_t)}, samples_.size.height};
-}
-
-// Loads the plane's rim, and what lies beyond it, onto itself.
 void WorkPlane::MirrorMargins() const {
-  if (!reader_) return;
   const auto [width, height] = samples_.size;
-  const int rim = std::min(width, kTileAlignment);
-  for (const Block& strip :
-       {Block{-kMargin, 0, {rim + kMargin, height}}, Block{width - rim, 0, {rim + kMargin, height}},
-        Block{-kMargin, -kMargin, {width + 2 * kMargin, kMargin}},
-        Block{-kMargin, height, {width + 2 * kMargin, kMargin}}}) {
-    reader_->Load(Rows(), strip, {}, {At(strip)});
+  if (width == 0) return;
+  std::array<int, kMargin> left;
+  std::array<int, kMargin> right;
+  for (int i = 0; i < kMargin; ++i) {
+    left[i] = Mirror(-1 - i, width);
+    right[i] = Mirror(width + i, width);
+  }
+  for (int y = 0; y < height; ++y) {
+    uint16_t* row = samples_.Row(y);
+    for (int i = 0; i < kMargin; ++i) {
+      row[-1 - i] = row[left[i]];
+      row[width + i] = row[right[i]];
+    }
+  }
+  for (int i = 0; i < kMargin; ++i) {
+    for (const int y : {-1 - i, height + i}) {
+      std::copy_n(samples_.Row(Mirror(y, height)) - kMargin, width + 2 * kMargin,
+                  samples_.Row(y) - kMargin);
+    }
   }
 }
 
-Tile WorkPlane::Mirrored(Block block, Arena& arena) const {
-  const int overhang = std::min(block.size.width - 1, PlaneReader::kMaxOverhang / 2);
-  block.x =
-      std::max(std::min(block.x, samples_.size.width + overhang - block.size.width), -overhang);
-  const Tiles tiles = reader_->Carve(block.size, {}, arena);
-
-  reader_->Load(Rows(), block, {}, tiles);
-  return tiles[0];
+Tile WorkPlane::Mirrored(const Block& block, Arena& arena) const {
+  const auto [width, height] = samples_.size;
+  const Tile copy = CarveTile(block.size, arena);
+  const int first = std::clamp(-kMargin - block.x, 0, block.size.width);
+  const int end = std::clamp(width + kMargin - block.x, first, block.size.width);
+  for (int y = 0; y < block.size.height; ++y) {
+    const uint16_t* from = samples_.Row(Mirror(block.y + y, height));
+    uint16_t* to = copy.Row(y);
+    for (int x = 0; x < first; ++x) to[x] = from[Mirror(block.x + x, width)];
+    if (first < end) std::copy_n(from + block.x + first, end - first, to + first);
+    for (int x = end; x < block.size.width; ++x) to[x] = from[Mirror(block.x + x, width)];
+  }
+  return copy;
 }
 
 }  // namespace bilateral::denoise

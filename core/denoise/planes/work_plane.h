@@ -18,15 +18,23 @@ using Hole = std::optional<int16_t>;
 // A share of 1, in a plane of shares.
 constexpr int kWholeShare = INT16_MAX;
 
-// Every pass works on blocks of this size. Its tiles fit a second-level cache together, and its
-// width is still whole vectors of groups in a plane that is a quarter as wide.
+// Passes that write whole vectors work on blocks of this size. Its tiles fit a second-level cache
+// together, and a quarter of its width is still whole vectors.
 constexpr Size kBlock = {384, 64};
+// For passes that take a DCT. With one more DCT for a shifted grid, its width and half of it just
+// fill whole vectors.
+constexpr Size kWideBlock = {480, 96};
+
+constexpr int Log2(int power_of_two) { return __builtin_ctz(power_of_two); }
 
 inline Size Halved(Size size) { return {DivideUp(size.width, 2), DivideUp(size.height, 2)}; }
 inline Block Halved(const Block& block) { return {block.x / 2, block.y / 2, Halved(block.size)}; }
 
-// How much to trust the history, and how hard to smooth, is worked out once for each group. Each
-// sample then has a weight of its own on top of that.
+inline Block Doubled(const Block& block) {
+  return {2 * block.x, 2 * block.y, {2 * block.size.width, 2 * block.size.height}};
+}
+
+// The filter in space works out its patch weights once for each group of 2x4 samples.
 constexpr Size kGroup = {2, 4};
 // A group's window: the groups beside it, and half of those above and below.
 constexpr Size kWindow = {3 * kGroup.width, 2 * kGroup.height};
@@ -40,11 +48,6 @@ inline Size GroupsOf(Size size) {
 inline Block GroupsOf(const Block& block) {
   return {block.x / kGroup.width, block.y / kGroup.height, GroupsOf(block.size)};
 }
-// The pixels of a group, given those of a sample.
-inline Size GroupSpan(Size subsampling) {
-  return {kGroup.width * subsampling.width, kGroup.height * subsampling.height};
-}
-
 inline Block Widened(const Block& block, int margin) {
   return {block.x - margin,
           block.y - margin,
@@ -62,7 +65,7 @@ inline Tile CarveTile(Size size, Arena& arena) {
 class WorkPlane {
  public:
   WorkPlane() = default;
-  WorkPlane(Size size, SimdTarget target, Arena& arena);
+  WorkPlane(Size size, Arena& arena);
 
   Size Extent() const { return samples_.size; }
   BlockGrid Blocks() const { return {samples_.size, kBlock}; }
@@ -72,8 +75,7 @@ class WorkPlane {
   // Must follow any writing. Nearly every View() is then in place.
   void MirrorMargins() const;
 
-  // For reading: the samples in place, or a copy with mirrored borders. A block that lies mostly
-  // outside the plane is moved toward it first.
+  // For reading: the samples in place, or a copy with mirrored borders.
   Tile View(const Block& block, Arena& arena) const {
     const bool inside =
         block.x >= -kMargin && block.x + block.size.width <= samples_.size.width + kMargin &&
@@ -85,26 +87,9 @@ class WorkPlane {
   // A halo, and the rounding to whole groups or a resampling filter.
   static constexpr int kMargin = 8;
 
-  InputRows Rows() const;
-  Tile Mirrored(Block block, Arena& arena) const;
+  Tile Mirrored(const Block& block, Arena& arena) const;
 
   Tile samples_;
-  std::optional<PlaneReader> reader_;
-};
-
-// One colour after the mean over time.
-struct Mean {
-  void MirrorMargins() const {
-    samples.MirrorMargins();
-    noise_left.MirrorMargins();
-    deviations.MirrorMargins();
-  }
-
-  WorkPlane samples;
-  // For each group, the deviation of the noise that is left: as a share of what that group came
-  // with, and as a share of NoiseMap::Largest().
-  WorkPlane noise_left;
-  WorkPlane deviations;
 };
 
 // Gives every thread enough scratch memory for any pass, and calls task(plane, block, arena).
@@ -112,10 +97,11 @@ template <typename Task>
 void RunPass(Workers& workers, const PerPlane<BlockGrid>& grids, const Task& task) {
   // The last pass holds most: 4 channels in and out, 3 colours twice, and 8 tiles of work.
   constexpr size_t kMostTiles = 22;
-  constexpr Size kLargestTile = {kBlock.width + 2 * PlaneReader::kMaxOverhang, kBlock.height + 16};
+  constexpr Size kLargestTile = {kWideBlock.width + 2 * PlaneReader::kMaxOverhang,
+                                 kWideBlock.height + 32};
   workers.Reserve(kMostTiles * kLargestTile.Area() * sizeof(uint16_t));
   RunBlocks(workers, grids, [&](int plane, const BlockJob& job, int thread) {
-    task(plane, job.block, Arena(workers.Scratch(thread)));
+    task(plane, job.block, workers.Scratch(thread));
   });
 }
 

@@ -29,20 +29,25 @@ bool FillHoles(const Tile& patch, uint16_t hole) {
   return holes <= kMostHoles;
 }
 
-float MeanSquareShare(const Tile& shares) {
-  float total = 0;
-  int count = 0;
-  for (int y = 0; y < shares.size.height; ++y) {
-    for (int x = 1; x < shares.size.width; x += 2, ++count)
-      total += static_cast<float>(Square(shares.Row(y)[x]));
+// Over the cells that a patch touches most, with the bands weighted as in white noise.
+float NoiseLeft(const Mean& mean, const Block& patch) {
+  const Size count = mean.deviations.Extent();
+  const Block cells = {std::min((patch.x + kCell / 2) / kCell, count.width),
+                       std::min((patch.y + kCell / 2) / kCell, count.height),
+                       {2, 2}};
+  int total = 0;
+  for (int band = 0; band < kBands; ++band) {
+    const Tile left = mean.noise_left[band].At(cells);
+    total += kBandFrequencies[band] *
+             (left.Row(0)[0] + left.Row(0)[1] + left.Row(1)[0] + left.Row(1)[1]);
   }
-  return total / static_cast<float>(count * Square(kWholeShare));
+  return static_cast<float>(total) / (4 * kFrequencies * kWholeShare);
 }
 
 }  // namespace
 
 PatchSampler::PatchSampler(Size picture, int most_patches, SimdTarget target)
-    : read_bands_(BandReader(target)) {
+    : read_bands_(BandReader(target)), subtract_(PyramidKernelsFor(target).subtract) {
   const Size room = {std::max(picture.width - kPatchSide, 0) + 1,
                      std::max(picture.height - kPatchSide, 0) + 1};
   const double spacing =
@@ -61,21 +66,27 @@ PatchSampler::PatchSampler(Size picture, int most_patches, SimdTarget target)
   }
   for (Readings& readings : readings_) readings.resize(places_.size());
   last_luma_.resize(DivideUp<size_t>(places_.size(), kPatchesPerStrip) * kStrip.Area());
+  for (std::vector<uint16_t>& residuals : residuals_) residuals.resize(last_luma_.size());
+  for (size_t i = 0; i < places_.size(); ++i) {
+    const float eccentricity =
+        Eccentricity(places_[i].x + kPatchSide / 2, places_[i].y + kPatchSide / 2, picture);
+    for (Readings& readings : readings_) readings[i].eccentricity = eccentricity;
+  }
 }
 
 size_t PatchSampler::Bytes() const {
   return places_.size() * (sizeof(Block) + kColours * sizeof(Reading)) +
-         last_luma_.size() * sizeof(uint16_t);
+         (1 + kColours) * last_luma_.size() * sizeof(uint16_t);
 }
 
-void PatchSampler::ReadStrip(const ColourFrame& frame, const History* history, int first, int count,
-                             Arena arena) {
+void PatchSampler::ReadStrip(const ColourFrame& frame, const Means* prediction,
+                             const MotionField& motion, int first, int count, Arena arena) {
   const Size size = {count * kPatchSide, kPatchSide};
   const Hole hole = frame.HoleWord();
   PerColour<Tile> pictures;
   for (Tile& strip : pictures) strip = CarveTile(size, arena);
   const Tile predicted = CarveTile(size, arena);
-  const Tile shares = CarveTile(GroupsOf(kPatch), arena);
+
   const auto patch = [](const Tile& strip, int i) { return strip.Part(i * kPatchSide, 0, kPatch); };
 
   // Colours of one size are loaded together.
@@ -110,37 +121,35 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const History* history, i
            [](Reading& reading, const BandPower& power) { reading.renewed = power.Total(); });
       for (int y = 0; y < kPatchSide; ++y) std::copy_n(pictures[c].Row(y), size.width, last.Row(y));
     }
-    if (history == nullptr) continue;
+    if (prediction == nullptr) continue;
 
-    const Mean& mean = (*history->means)[c];
+    const Mean& mean = (*prediction)[c];
     const Size span = frame.Subsampling(c);
+    const Tile residuals = {residuals_[c].data() + first * kPatch.Area(), kStrip.width, size};
     for (int i = 0; i < count; ++i) {
-      const Block place = {places_[first + i].x / span.width, places_[first + i].y / span.height,
-                           kPatch};
-      history->warp->Run(mean.samples, span, *history->motion, history->resampling[c], place,
-                         patch(predicted, i), arena);
-      history->warp->Run(mean.noise_left, GroupSpan(span), *history->motion, Resampling::kNearest,
-                         GroupsOf(place), shares, arena);
       const Block& pixels = places_[first + i];
-      const int side = history->motion->Side();
-      readings[i].moved =
-          !(history->motion->Nearest((pixels.x + kPatchSide / 2) / side,
-                                     (pixels.y + kPatchSide / 2) / side) == Shift{});
-      readings[i].history_noise = MeanSquareShare(shares);
+      const Block place = {pixels.x / span.width, pixels.y / span.height, kPatch};
+      Arena scratch = arena;
+      Copy(mean.samples.View(place, scratch), patch(predicted, i));
+      readings[i].moved = !(motion.Nearest((pixels.x + kPatchSide / 2) / motion.Side(),
+                                           (pixels.y + kPatchSide / 2) / motion.Side()) == Shift{});
+      readings[i].history_noise = NoiseLeft(mean, place);
+      readings[i].residual_samples = patch(residuals, i);
       if (hole && !FillHoles(patch(predicted, i), *hole)) readings[i].usable = false;
     }
+    subtract_(pictures[c], predicted, residuals);
     read(predicted, nullptr,
          [](Reading& reading, const BandPower& power) { reading.predicted = power; });
-    read(pictures[c], &predicted,
+    read(residuals, nullptr,
          [](Reading& reading, const BandPower& power) { reading.residual = power; });
   }
 }
 
-const PerColour<Readings>& PatchSampler::Read(const ColourFrame& frame, const History* history,
-                                              Workers& workers) {
+const PerColour<Readings>& PatchSampler::Read(const ColourFrame& frame, const Means* predicted,
+                                              const MotionField& motion, Workers& workers) {
   const BlockGrid strips = {{static_cast<int>(places_.size()), 1}, {kPatchesPerStrip, 1}};
   RunPass(workers, {strips}, [&](int /*plane*/, const Block& strip, Arena arena) {
-    ReadStrip(frame, history, strip.x, strip.size.width, arena);
+    ReadStrip(frame, predicted, motion, strip.x, strip.size.width, arena);
   });
   return readings_;
 }

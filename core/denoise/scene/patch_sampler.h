@@ -5,8 +5,10 @@
 
 #include <vector>
 
-#include "core/denoise/motion/warp.h"
+#include "core/denoise/motion/motion_field.h"
 #include "core/denoise/planes/colour_frame.h"
+#include "core/denoise/planes/mean.h"
+#include "core/denoise/planes/pyramid.h"
 #include "core/denoise/scene/band_power.h"
 
 namespace bilateral::denoise {
@@ -14,24 +16,25 @@ namespace bilateral::denoise {
 // Sixteen bins then have 32 each, and a variance is good to about 5% from one picture.
 constexpr int kMostPatches = 512;
 
-// The last mean, and how to bring it to this picture.
-struct History {
-  const PerColour<Mean>* means;
-  const MotionField* motion;
-  const Warp* warp;
-  PerColour<Resampling> resampling;
-};
+// The squared distance of a pixel from the middle of the picture: 1 in a corner.
+inline float Eccentricity(int x, int y, Size picture) {
+  return static_cast<float>((Square(2 * x - picture.width) + Square(2 * y - picture.height)) /
+                            (Square(picture.width) + Square(picture.height)));
+}
 
 // One patch of one colour.
 struct Reading {
   bool usable = false;  // false: too many holes
+
+  float eccentricity = 0;
   BandPower picture;
   // With a history:
   BandPower predicted;
   BandPower residual;
   float history_noise = 1;  // the share of the noise's variance in `predicted`
   bool moved = false;
-  float renewed = 0;  // luma only: the power of the plain difference from the last picture
+  Tile residual_samples;  // valid until the next Read()
+  float renewed = 0;      // luma only: the power of the plain difference from the last picture
 };
 using Readings = std::vector<Reading>;
 
@@ -39,19 +42,22 @@ class PatchSampler {
  public:
   PatchSampler(Size picture, int most_patches, SimdTarget target);
 
-  // `history` may be null. Reading i of every colour lies at the same place.
-  const PerColour<Readings>& Read(const ColourFrame& frame, const History* history,
-                                  Workers& workers);
+  // `predicted` is null without a history. Reading i of every colour lies at the same place.
+  const PerColour<Readings>& Read(const ColourFrame& frame, const Means* predicted,
+                                  const MotionField& motion, Workers& workers);
   size_t Bytes() const;
 
  private:
-  void ReadStrip(const ColourFrame& frame, const History* history, int first, int count,
-                 Arena arena);
+  void ReadStrip(const ColourFrame& frame, const Means* prediction, const MotionField& motion,
+                 int first, int count, Arena arena);
 
   std::vector<Block> places_;
   PerColour<Readings> readings_;
-  std::vector<uint16_t> last_luma_;  // strip after strip
+  // Strip after strip:
+  std::vector<uint16_t> last_luma_;
+  PerColour<std::vector<uint16_t>> residuals_;
   ReadBandsFunction read_bands_;
+  decltype(PyramidKernels::subtract) subtract_;
 };
 
 }  // namespace bilateral::denoise

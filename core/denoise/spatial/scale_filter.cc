@@ -31,7 +31,8 @@ constexpr Directions DirectionsOf(Neighbours neighbours) {
 
 constexpr int kRows = kGroup.height;
 // A row of groups, from the one left of the block. Fixed, so that one register addresses a band.
-constexpr int kGroups = RoundUp((kBlock.width + 2 * ScaleRule::kHalo) / kGroup.width + 2, 16) + 16;
+constexpr int kGroups =
+    RoundUp((ScaleRule::kWidest + 2 * ScaleRule::kHalo) / kGroup.width + 2, 16) + 16;
 
 // The rows between the middles of two groups.
 struct Band {

@@ -20,6 +20,8 @@ struct ScaleRule {
   // The samples around a block that its tile needs: half a group for the patch, and one more for
   // the window.
   static constexpr int kHalo = 4;
+  // A block with the halo of the Wiener filter.
+  static constexpr int kWidest = kWideBlock.width + 16;
 
   Hole hole;
   Neighbours neighbours = Neighbours::kEight;

@@ -4,161 +4,235 @@
 #include <cmath>
 
 namespace bilateral::denoise {
+namespace {
 
-SpatialFilter::SpatialFilter(int scales, SimdTarget target)
-    : scales_(scales),
-      target_(target),
-      pyramid_kernels_(&PyramidKernelsFor(target)),
-      filter_scale_(ScaleFilter(target)) {}
+// Fixed noise is taken to be partly stripes, whose variance falls by 2 with each scale, not by 4.
+constexpr float kFixedFall = 3;
+constexpr int kWienerGrids = 8;
 
-// Leaves the finest scale empty: that is the mean itself.
-SpatialFilter::Pyramid SpatialFilter::Carve(Size size, Arena& arena) const {
-  Pyramid pyramid;
-  for (int scale = 1; scale < scales_; ++scale) {
-    size = Halved(size);
-    pyramid[scale] = {{{size, target_, arena}, {}, {GroupsOf(size), target_, arena}},
-                      {size, target_, arena}};
-  }
-  return pyramid;
+// The variance on one scale that the cutoffs are multiples of, over the noise's.
+float VarianceOnScale(const Spectrum& spectrum, int scale, Neighbours neighbours,
+                      const SpatialTuning& tuning) {
+  const bool knights = neighbours == Neighbours::kKnights;
+  const float rise = 4 * spectrum.Band(scale + 1) / spectrum.Band(scale);
+  // Samples two apart differ by the next band as well.
+  const float band = spectrum.Band(scale) + (knights ? spectrum.Band(scale + 1) : 0);
+  // A band holds 3/4 of the variance of white noise on its scale.
+  return band / 0.75F *
+         std::pow(rise, scale == 0 && !knights ? tuning.fine_rise_power : tuning.coarse_rise_power);
 }
 
-size_t SpatialFilter::SpareBytes(const ColourFrame& frame) const {
-  Arena arena;
-  for (int c = 0; c < frame.Colours(); ++c) Carve(frame.Extent(c), arena);
-  return arena.Used();
-}
-
-SpatialFilter::Passes SpatialFilter::PassesFor(const Colour& colour, int scale, bool chroma,
-                                               Hole hole, const SpatialTuning& tuning) const {
-  const Spectrum& spectrum = colour.noise->spectrum;
-  // Where a band is mostly texture, a faint difference is likelier to be texture too. Less texture
-  // than the scatter of the estimate cannot be told from none.
+// Where a band is mostly texture, a faint difference is likelier to be texture too.
+float Prevalence(const SpatialFilter::Colour& colour, int scale, const SpatialTuning& tuning) {
+  // Less texture than the scatter of the estimate cannot be told from none.
   constexpr float kLeastTexture = 0.1F;
   const float texture =
       std::max(colour.noise->prominence[std::min(scale, kMeasuredBands - 1)] - 1, kLeastTexture);
-  const float left = colour.noise_left * colour.noise_left;
-  const float prior = std::pow(left / (left + texture), tuning.prevalence_power);
-  // A band holds 3/4 of the variance of white noise on its scale.
-  const float rise = 4 * spectrum.Band(scale + 1) / spectrum.Band(scale);
-  // Samples two apart differ by the next band as well.
-  const float band = spectrum.Band(scale) +
-                     (colour.neighbours == Neighbours::kKnights ? spectrum.Band(scale + 1) : 0);
-  const float variance = band / 0.75F *
-                         std::pow(rise, scale == 0 && colour.neighbours != Neighbours::kKnights
-                                            ? tuning.fine_rise_power
-                                            : tuning.coarse_rise_power);
-  const float sigma =
-      colour.largest_deviation * std::sqrt(variance) * prior *
-      static_cast<float>(colour.scale.range) *
-      (chroma ? tuning.chroma_strength * std::pow(tuning.chroma_growth, static_cast<float>(scale))
-              : 1);
-  // Half the spatial sigma drops the coarsest scale. More than the default gives the neighbours
-  // more weight.
-  const auto reach = static_cast<float>(colour.scale.spatial);
-  const float width = reach * static_cast<float>(1 << (scales_ - 1 - scale));
-  ScaleRule rule;
-  rule.hole = hole;
-  rule.neighbours = colour.neighbours;
-  rule.patch_cutoff = sigma * (scale == 0 ? tuning.fine_patch_cutoff : tuning.coarse_patch_cutoff);
-  rule.sample_cutoff = sigma * tuning.sample_cutoff;
-  rule.patch_allowance =
-      tuning.patch_allowance / static_cast<float>(Square(scale == 0 ? tuning.fine_patch_cutoff
-                                                                    : tuning.coarse_patch_cutoff));
-
-  rule.own_weight = (scale == 0 ? tuning.fine_own_weight : tuning.coarse_own_weight) /
-                    std::max(reach * reach, 1.0F);
-  rule.amount = std::clamp(2 * width - 1, 0.0F, 1.0F);
-  if (!colour.twice) return {rule, {}};
-  const auto weakened = [&rule](float strength) {
-    ScaleRule weaker = rule;
-    weaker.patch_cutoff *= strength;
-    weaker.sample_cutoff *= strength;
-    return weaker;
-  };
-  return {weakened(tuning.first_pass), weakened(tuning.second_pass)};
+  return std::pow(colour.noise_left / (colour.noise_left + texture), tuning.prevalence_power);
 }
 
-Tile SpatialFilter::FilterBlock(const Pyramid& pyramid, int scale, const Passes& passes,
-                                Block block, Arena& arena) const {
-  constexpr int kHalo = ScaleRule::kHalo;
-  block.size = InWholeGroups(block.size);
-  const Block with_halo = Widened(block, passes.second ? 2 * kHalo : kHalo);
-  const Tile result = CarveTile(with_halo.size, arena);
+ScaleRule Weakened(ScaleRule rule, float strength) {
+  rule.patch_cutoff *= strength;
+  rule.sample_cutoff *= strength;
+  return rule;
+}
+
+WienerRule WienerRuleFor(const SpatialFilter::Colour& colour, float strength,
+                         const SpatialTuning& tuning) {
+  // The bilateral filter changes no sample by more than this many deviations.
+  constexpr float kLargestCorrection = 16;
+  constexpr float kLeastPower = 1e-6F;  // the kernel divides by it
+  WienerRule rule;
+  rule.grids = {kWienerGrids, 0,
+                kLargestCorrection * strength * (colour.largest_deviation + colour.noise->fixed)};
+  // Fades out with the finest scale.
+  rule.share =
+      tuning.wiener_share * static_cast<float>(std::clamp(16 * colour.scale.spatial - 1, 0.0, 1.0));
+  for (int k = 0; k < kFrequencies; ++k) {
+    const float scale = tuning.wiener_noise * strength * strength / DctNormalisation()[k];
+    rule.changing[k] = scale * colour.noise->by_frequency[k] *
+                       static_cast<float>(Square(colour.largest_deviation));
+    rule.fixed[k] = scale * static_cast<float>(Square(colour.noise->fixed)) + kLeastPower;
+  }
+  return rule;
+}
+
+}  // namespace
+
+SpatialFilter::SpatialFilter(SimdTarget target)
+    : pyramid_kernels_(&PyramidKernelsFor(target)),
+      group_deviations_(GroupDeviationsFor(target)),
+      filter_scale_(ScaleFilter(target)),
+      wiener_(WienerFilter(target)) {}
+
+void SpatialFilter::Forget() { pyramids_ = {}; }
+
+// quality=fast uses one scale and four neighbours. They are the nearest while the finest band holds
+// most of the noise. The dead band keeps the choice from flickering.
+Neighbours SpatialFilter::NeighboursFor(const Spectrum& spectrum, Quality quality, bool& blotchy) {
+  if (quality != Quality::kFast) return Neighbours::kEight;
+  constexpr float kDeadBand = 0.05F;
+  blotchy = spectrum.Band(0) / spectrum.Scale(0) < 0.5F + (blotchy ? kDeadBand : -kDeadBand);
+  return blotchy ? Neighbours::kKnights : Neighbours::kFour;
+}
+
+void SpatialFilter::Plan(int index, const Colour& colour, Quality quality,
+                         const SpatialTuning& tuning) {
+  Pyramid& pyramid = pyramids_[index];
+  const Spectrum& spectrum = colour.noise->spectrum;
+  const Neighbours neighbours = NeighboursFor(spectrum, quality, pyramid.blotchy);
+  const auto reach = static_cast<float>(colour.scale.spatial);
+  const float strength =
+      static_cast<float>(colour.scale.range) * (index > 0 ? tuning.chroma_strength : 1);
+  pyramid.count = quality == Quality::kFast ? 1 : kScales;
+  pyramid.wiener.reset();
+  if (quality == Quality::kHigh && !hole_) pyramid.wiener = WienerRuleFor(colour, strength, tuning);
+
+  for (int i = 0; i < pyramid.count; ++i) {
+    Scale& scale = pyramid.scales[i];
+    const auto steps = static_cast<float>(i);
+    const auto changing =
+        static_cast<float>(Square(colour.largest_deviation * Prevalence(colour, i, tuning))) *
+        VarianceOnScale(spectrum, i, neighbours, tuning);
+    const auto fixed =
+        static_cast<float>(Square(colour.noise->fixed)) / std::pow(kFixedFall, steps);
+    scale.fixed_share = fixed / (changing + fixed);
+    const float sigma = std::sqrt(changing + fixed) * strength *
+                        (index > 0 ? std::pow(tuning.chroma_growth, steps) : 1) *
+                        (pyramid.wiener ? tuning.pilot_strength : 1);
+    const float patch_cutoff = i == 0 ? tuning.fine_patch_cutoff : tuning.coarse_patch_cutoff;
+
+    ScaleRule& rule = scale.rule;
+    rule.hole = hole_;
+    rule.neighbours = neighbours;
+    rule.patch_cutoff = sigma * patch_cutoff;
+    rule.sample_cutoff = sigma * tuning.sample_cutoff;
+    rule.patch_allowance = tuning.patch_allowance / (patch_cutoff * patch_cutoff);
+    // A longer reach gives the neighbours more weight. Each halving of it drops the coarsest scale
+    // that is left, whatever the quality.
+    rule.own_weight = (i == 0 ? tuning.fine_own_weight : tuning.coarse_own_weight) /
+                      std::max(reach * reach, 1.0F);
+    rule.amount = std::clamp(reach * static_cast<float>(2 << (kScales - 1 - i)) - 1, 0.0F, 1.0F);
+    // The time that the mean did not take goes to a second pass.
+    scale.second_pass.reset();
+    if (!colour.alone || quality == Quality::kFast) continue;
+    scale.second_pass = Weakened(rule, tuning.second_pass);
+    rule = Weakened(rule, tuning.first_pass);
+  }
+}
+
+size_t SpatialFilter::Carve(Arena arena) {
+  for (Pyramid& pyramid : pyramids_) {
+    if (pyramid.mean == nullptr) continue;
+    pyramid.scales[0].samples = pyramid.mean->samples;
+    Size size = pyramid.mean->samples.Extent();
+    for (int i = 1; i < pyramid.count; ++i) {
+      size = Halved(size);
+      if (i > 1) pyramid.scales[i].samples = WorkPlane(size, arena);
+      pyramid.scales[i].change = WorkPlane(size, arena);
+    }
+  }
+  return arena.Used();
+}
+
+Tile SpatialFilter::Samples(const Pyramid& pyramid, int scale, const Block& block,
+                            Arena& arena) const {
+  if (scale != 1) return pyramid.scales[scale].samples.View(block, arena);
+  const Tile half = CarveTile(block.size, arena);
   Arena scratch = arena;
-  const Mean& mean = pyramid[scale].mean;
-  Tile in = mean.samples.View(with_halo, scratch);
-  if (scale + 1 < scales_) {
-    const Tile change = pyramid[scale + 1].change.View(Widened(Halved(with_halo), 1), scratch);
-    pyramid_kernels_->add_enlarged(in, change.Part(1, 1), result, passes.first.hole, scratch);
+  pyramid_kernels_->halve(pyramid.mean->samples.View(Doubled(block), scratch), half, hole_);
+  return half;
+}
+
+std::pair<Tile, Tile> SpatialFilter::FilterBlock(const Pyramid& pyramid, int scale, Block block,
+                                                 Arena& arena) const {
+  constexpr int kHalo = ScaleRule::kHalo;
+  const Scale& own = pyramid.scales[scale];
+  block.size = InWholeGroups(block.size);
+  const int halo = own.second_pass ? 2 * kHalo : kHalo;
+  const Block with_halo = Widened(block, halo);
+  const Tile result = CarveTile(with_halo.size, arena);
+  const Tile samples = Samples(pyramid, scale, with_halo, arena);
+  Arena scratch = arena;
+  Tile in = samples;
+  if (scale + 1 < pyramid.count) {
+    const Tile change =
+        pyramid.scales[scale + 1].change.View(Widened(Halved(with_halo), 1), scratch);
+    pyramid_kernels_->add_enlarged(in, change.Part(1, 1), result, hole_, scratch);
     in = result;
   }
   // Each pass uses up one halo.
   Tile out = result;
   const auto run = [&](const ScaleRule& rule, const Block& place) {
     Arena temporary = scratch;
-    const Tile deviations = mean.deviations.View(Widened(GroupsOf(place), 1), temporary);
+    const Tile deviations = group_deviations_(*pyramid.mean, scale, own.fixed_share,
+                                              Widened(GroupsOf(place), 1), temporary);
     out = out.Part(kHalo, kHalo, place.size);
     filter_scale_(rule, {in.Part(kHalo, kHalo, place.size), deviations, out}, temporary);
     in = out;
   };
-  run(passes.first, Widened(with_halo, -kHalo));
-  if (passes.second) run(*passes.second, block);
-  return out;
+  run(own.rule, Widened(with_halo, -kHalo));
+  if (own.second_pass) run(*own.second_pass, block);
+  return {out, samples.Part(halo, halo, block.size)};
 }
 
-void SpatialFilter::Run(const ColourFrame& frame, const PerColour<Colour>& colours,
-                        const Destination& to, const SpatialTuning& tuning, uint8_t* spare,
-                        Workers& workers) const {
-  const Hole hole = frame.HoleWord();
-  const auto filters = [&](int c) {
-    return colours[c].mean != nullptr && colours[c].scale.Filters();
-  };
-  Arena planes(spare);
-  PerColour<Pyramid> pyramids;
-  PerColour<std::array<Passes, kScales>> passes;
-  for (int c = 0; c < frame.Colours(); ++c) {
-    if (!filters(c)) continue;
-    pyramids[c] = Carve(frame.Extent(c), planes);
-    pyramids[c][0].mean = *colours[c].mean;
-    for (int scale = 0; scale < scales_; ++scale)
-      passes[c][scale] = PassesFor(colours[c], scale, c > 0, hole, tuning);
+void SpatialFilter::Prepare(const PerColour<Colour>& colours, Quality quality, Hole hole,
+                            const SpatialTuning& tuning, Workers& workers) {
+  hole_ = hole;
+  int scales = 0;
+  for (int c = 0; c < kColours; ++c) {
+    pyramids_[c].mean = colours[c].mean;
+    pyramids_[c].count = 0;
+    if (colours[c].mean != nullptr) Plan(c, colours[c], quality, tuning);
+    scales = std::max(scales, pyramids_[c].count);
   }
-  const auto each_block = [&](int scale, const auto& task) {
-    PerPlane<BlockGrid> grids;
-    for (int c = 0; c < frame.Colours(); ++c) grids[c] = pyramids[c][scale].change.Blocks();
-    RunPass(workers, grids, task);
-  };
-  const auto filter = [&](int c, int scale, const Block& block, Arena& arena) {
-    return FilterBlock(pyramids[c], scale, passes[c][scale], block, arena);
-  };
+  memory_.Resize(std::max(Carve(Arena()), memory_.Size()));
+  Carve(memory_.AsArena());
 
-  for (int scale = 1; scale < scales_; ++scale) {
-    each_block(scale, [&](int c, const Block& block, Arena arena) {
-      const Mean& fine = pyramids[c][scale - 1].mean;
-      const Mean& coarse = pyramids[c][scale].mean;
-      Halve(*pyramid_kernels_, fine.samples, coarse.samples, block, hole, arena);
-      Halve(*pyramid_kernels_, fine.deviations, coarse.deviations, GroupsOf(block), std::nullopt,
-            arena);
-    });
-    MirrorMargins(workers, kColours, [&](int c) { return pyramids[c][scale].mean; });
-  }
-  for (int scale = scales_ - 1; scale > 0; --scale) {
-    each_block(scale, [&](int c, const Block& block, Arena arena) {
-      const Scale& own = pyramids[c][scale];
-      pyramid_kernels_->subtract(filter(c, scale, block, arena), own.mean.samples.At(block),
-                                 own.change.At(block));
-    });
-    MirrorMargins(workers, kColours, [&](int c) { return pyramids[c][scale].change; });
-  }
-  RunPass(workers, {frame.Blocks()}, [&](int /*plane*/, const Block& pixels, Arena arena) {
-    PerColour<Tile> results;
-    for (int c = 0; c < frame.Colours(); ++c) {
-      const Block block = frame.BlockOf(c, pixels);
-      if (colours[c].mean == nullptr || block.size.height == 0) continue;
-      results[c] = filters(c) ? filter(c, 0, block, arena) : colours[c].mean->samples.At(block);
+  // Calls task(pyramid, block, arena) for the blocks of a scale, and mirrors the plane that it
+  // filled.
+  const auto fill = [&](int scale, WorkPlane Scale::*plane, Size block, const auto& task) {
+    PerPlane<BlockGrid> grids;
+    PerColour<WorkPlane> planes;
+    for (int c = 0; c < kColours; ++c) {
+      if (pyramids_[c].count > scale) planes[c] = pyramids_[c].scales[scale].*plane;
+      grids[c] = {planes[c].Extent(), block};
     }
-    frame.Store(pixels, results, to, arena);
-  });
+    RunPass(workers, grids,
+            [&](int c, const Block& own, Arena arena) { task(pyramids_[c], own, arena); });
+    MirrorMargins(workers, kColours, [&](int c) { return planes[c]; });
+  };
+  for (int scale = 2; scale < scales; ++scale) {
+    fill(scale, &Scale::samples, Halved(kBlock),
+         [&](const Pyramid& pyramid, const Block& block, Arena arena) {
+           pyramid_kernels_->halve(Samples(pyramid, scale - 1, Doubled(block), arena),
+                                   pyramid.scales[scale].samples.At(block), hole_);
+         });
+  }
+  for (int scale = scales - 1; scale > 0; --scale) {
+    fill(scale, &Scale::change, kBlock,
+         [&](const Pyramid& pyramid, const Block& block, Arena arena) {
+           const auto [after, before] = FilterBlock(pyramid, scale, block, arena);
+           pyramid_kernels_->subtract(after, before, pyramid.scales[scale].change.At(block));
+         });
+  }
+}
+
+Tile SpatialFilter::Filtered(int colour, const Block& block, Arena& arena) const {
+  const Pyramid& pyramid = pyramids_[colour];
+  if (!pyramid.wiener) return FilterBlock(pyramid, 0, block, arena).first;
+
+  WienerBlock work;
+  work.out = CarveTile(block.size, arena);
+  Arena scratch = arena;
+  const auto [pilot, mean] = FilterBlock(pyramid, 0, Widened(block, kCell), scratch);
+  work.pilot = pilot.Part(kCell, kCell);
+  work.mean = mean.Part(kCell, kCell);
+  work.deviations = pyramid.mean->deviations.At(CellsOf(block));
+  for (int band = 0; band < kBands; ++band)
+    work.noise_left[band] = pyramid.mean->noise_left[band].At(CellsOf(block));
+  wiener_(*pyramid.wiener, work, scratch);
+  return work.out;
 }
 
 }  // namespace bilateral::denoise

@@ -4,59 +4,73 @@
 #define BILATERAL_CORE_DENOISE_SPATIAL_SPATIAL_FILTER_H_
 
 #include "core/denoise/noise/noise_profile.h"
-#include "core/denoise/planes/colour_frame.h"
 #include "core/denoise/planes/pyramid.h"
+#include "core/denoise/spatial/noise_cells.h"
 #include "core/denoise/spatial/scale_filter.h"
 #include "core/denoise/spatial/tuning.h"
+#include "core/denoise/spatial/wiener.h"
 
 namespace bilateral::denoise {
 
 class SpatialFilter {
  public:
+  struct Colour {
+    const Mean* mean = nullptr;  // null: the colour is not filtered
+    const NoiseProfile* noise = nullptr;
+    float largest_deviation = 0;
+    float noise_left = 1;  // the typical share of its variance
+    // How far and how strongly to smooth, as multiples of what suits the noise. Neither is 0.
+    Sigmas scale;
+    bool alone = false;  // the mean holds one picture only
+  };
+
+  explicit SpatialFilter(SimdTarget target);
+
+  // Takes up a picture, and filters its coarser scales. What `colours` point to must last until the
+  // last Filtered().
+  void Prepare(const PerColour<Colour>& colours, Quality quality, Hole hole,
+               const SpatialTuning& tuning, Workers& workers);
+  // A block of the result, up to kWideBlock in size. Any number of threads may call it at once.
+  Tile Filtered(int colour, const Block& block, Arena& arena) const;
+
+  void Forget();
+  size_t Bytes() const { return memory_.Size(); }
+
+ private:
   // A camera's blotches are up to about 16 samples wide.
   static constexpr int kScales = 4;
 
-  struct Colour {
-    const Mean* mean = nullptr;  // null: the colour is left as it came in
-    float largest_deviation = 0;
-    const NoiseProfile* noise = nullptr;
-    float noise_left = 1;  // the typical share of its deviation
-    // The user's sigmas over their defaults. With either at 0, the mean comes out as it is.
-    Sigmas scale;
-    Neighbours neighbours = Neighbours::kEight;
-    bool twice = false;  // each scale gets a second, weaker pass, which widens its window to 5x5
-  };
-
-  // Filters the finest `scales`, up to kScales.
-  SpatialFilter(int scales, SimdTarget target);
-
-  // What Run() needs as `spare`, for the picture that `frame` has selected.
-  size_t SpareBytes(const ColourFrame& frame) const;
-
-  void Run(const ColourFrame& frame, const PerColour<Colour>& colours, const Destination& to,
-           const SpatialTuning& tuning, uint8_t* spare, Workers& workers) const;
-
- private:
   struct Scale {
-    Mean mean;
-    WorkPlane change;  // from the mean to its filtered form
+    ScaleRule rule;
+    std::optional<ScaleRule> second_pass;  // weaker; it widens the window to 5x5
+    float fixed_share = 0;                 // of the noise's variance
+    // The first is the mean itself, and the second is halved from it when needed, to save memory.
+    WorkPlane samples;
+    WorkPlane change;  // from the samples to their filtered form
   };
-  struct Passes {
-    ScaleRule first;
-    std::optional<ScaleRule> second;
+  struct Pyramid {
+    const Mean* mean = nullptr;
+    std::array<Scale, kScales> scales;
+    int count = 0;
+    std::optional<WienerRule> wiener;
+    bool blotchy = false;  // see NeighboursFor()
   };
-  using Pyramid = std::array<Scale, kScales>;
 
-  Pyramid Carve(Size size, Arena& arena) const;
-  Passes PassesFor(const Colour& colour, int scale, bool chroma, Hole hole,
-                   const SpatialTuning& tuning) const;
-  Tile FilterBlock(const Pyramid& pyramid, int scale, const Passes& passes, Block block,
-                   Arena& arena) const;
+  static Neighbours NeighboursFor(const Spectrum& spectrum, Quality quality, bool& blotchy);
+  void Plan(int index, const Colour& colour, Quality quality, const SpatialTuning& tuning);
+  size_t Carve(Arena arena);
+  Tile Samples(const Pyramid& pyramid, int scale, const Block& block, Arena& arena) const;
+  // The block after the filter, and before it.
+  std::pair<Tile, Tile> FilterBlock(const Pyramid& pyramid, int scale, Block block,
+                                    Arena& arena) const;
 
-  int scales_;
-  SimdTarget target_;
   const PyramidKernels* pyramid_kernels_;
+  GroupDeviationsFunction group_deviations_;
   FilterScaleFunction filter_scale_;
+  WienerFunction wiener_;
+  PerColour<Pyramid> pyramids_;
+  Hole hole_;
+  Buffer memory_;
 };
 
 }  // namespace bilateral::denoise

@@ -26,6 +26,12 @@ struct SpatialTuning {
   float second_pass = 0.35F;
   // The strength follows this power of the share of a band's variance that is noise.
   float prevalence_power = 0.063F;
+
+  // The Wiener filter's noise, as a multiple of the variance, and its share of the result.
+  float wiener_noise = 1.0F;
+  float wiener_share = 0.7F;
+  // The strength of the bilateral filter that guides it.
+  float pilot_strength = 1.0F;
 };
 
 }  // namespace bilateral::denoise

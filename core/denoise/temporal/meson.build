@@ -1,4 +1,5 @@
 core_sources += files(
+  'defects.cc',
+  'frequency_merge.cc',
   'temporal_filter.cc',
-  'temporal_mean.cc',
 )

@@ -5,12 +5,29 @@
 namespace bilateral::denoise {
 
 struct TemporalTuning {
-  // The residual's power counts as change from this many deviations above what noise explains.
-  float power_threshold = 2.4F;
-  float power_gain = 1.4F;
-  // The same for the square of its mean, in variances.
-  float drift_threshold = 4.5F;
-  float drift_gain = 2.0F;
+  // A power in the residual counts as change from `threshold` times what noise explains, and is
+  // then multiplied by `gain`. For one coefficient:
+  float own_threshold = 7.5F;
+  float own_gain = 0.5F;
+  // For the mean of 3x3 frequencies:
+  float near_threshold = 1.9F;
+  float near_gain = 1.0F;
+  // For the mean of the whole DCT:
+  float whole_threshold = 1.2F;
+  float whole_gain = 0.5F;
+  // For the mean of the frequencies at which the history has detail:
+  float detail_threshold = 1.0F;
+  float detail_gain = 1.0F;
+  // The history's power counts as detail from this many times its own noise.
+  float detail_floor = 1.0F;
+  // The most that one frequency's detail weighs in that mean, in variances.
+  float detail_limit = 3.0F;
+  // The weight of the belief that detail does not change, in the same units.
+  float detail_prior = 10.0F;
+  // Detail changes by this power of its frequency. A small shift would give 2.
+  float detail_power = 1.0F;
+  // How far a change raises the noise that is believed to be left.
+  float change_memory = 1.0F;
 };
 
 }  // namespace bilateral::denoise
