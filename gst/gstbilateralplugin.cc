@@ -7,6 +7,7 @@
  */
 #include "gst/bilateral/gstbilateral.h"
 #include "gst/common/gstbilateraldebug.h"
+#include "gst/denoise/gstbilateraldenoise.h"
 #include "gst/gstbilateralconfig.h"
 #include "gst/joint/gstjointbilateral.h"
 
@@ -14,7 +15,9 @@ GST_DEBUG_CATEGORY(gst_bilateral_debug);
 
 static gboolean plugin_init(GstPlugin* plugin) {
   GST_DEBUG_CATEGORY_INIT(gst_bilateral_debug, "bilateral", 0, "Bilateral filter");
-  return GST_ELEMENT_REGISTER(bilateral, plugin) && GST_ELEMENT_REGISTER(jointbilateral, plugin);
+  return GST_ELEMENT_REGISTER(bilateral, plugin) &&
+         GST_ELEMENT_REGISTER(bilateraldenoise, plugin) &&
+         GST_ELEMENT_REGISTER(jointbilateral, plugin);
 }
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, bilateral,

@@ -3,6 +3,8 @@ gst_req = '>= 1.20.4'
 gst_dep = dependency('gstreamer-1.0', version: gst_req, include_type: 'system')
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_req, include_type: 'system')
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_req, include_type: 'system')
+gst_analytics_dep = dependency('gstreamer-analytics-1.0', include_type: 'system',
+  required: get_option('analytics'))
 
 # The presets are compiled in, so that they work wherever the plugin is.
 presets = configure_file(input: 'GstBilateral.prs', output: 'GstBilateral.prs', copy: true)
@@ -13,6 +15,7 @@ plugin_config = configure_file(
     'PACKAGE': meson.project_name(),
     'VERSION': meson.project_version(),
     'ORIGIN': get_option('package_origin'),
+    'HAVE_ANALYTICS': gst_analytics_dep.found().to_int(),
     'GST_DATADIR': gst_dep.get_variable(pkgconfig: 'datadir', default_value: '/usr/share'),
     'PRESETS': import('fs').read('GstBilateral.prs'),
   })
@@ -20,8 +23,9 @@ plugin_config = configure_file(
 plugin_sources = files('gstbilateralplugin.cc')
 subdir('common')
 subdir('bilateral')
+subdir('denoise')
 subdir('joint')
-plugin_deps = [core_dep, gst_dep, gst_base_dep, gst_video_dep]
+plugin_deps = [core_dep, gst_dep, gst_base_dep, gst_video_dep, gst_analytics_dep]
 
 # GStreamer looks for a user's own plugins under ~/.local/share, not ~/.local/lib.
 for_one_user = import('fs').name(get_option('prefix')) == '.local'
@@ -70,9 +74,11 @@ if install_static
   cpp_runtime = cpp.get_define('_LIBCPP_VERSION', prefix: '#include <cstddef>') == '' ? 'stdc++' : 'c++'
   import('pkgconfig').generate(
     name: 'gst-bilateral',
-    description: 'The GStreamer elements "bilateral" and "jointbilateral", as a static plugin',
-    requires: ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0', 'libhwy'],
-    libraries: ['-L${libdir}', '-lgstbilateral', '-l' + cpp_runtime, '-lm', '-pthread'])
+    description: 'The GStreamer elements bilateral, bilateraldenoise and jointbilateral, as a static plugin',
+    requires: ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0', 'libhwy']
+      + (gst_analytics_dep.found() ? ['gstreamer-analytics-1.0'] : []),
+    libraries: ['-L${libdir}', '-lgstbilateral', '-l' + cpp_runtime, '-lm', '-pthread',
+      atomic_libs])
 endif
 
 # The advice is an argument, because Meson 1.0 shows an install script's command and not its output.

@@ -5,4 +5,5 @@ core_sources += files(
   'mixing.cc',
   'packing.cc',
   'plane_reader.cc',
+  'value_span.cc',
 )

@@ -2,13 +2,12 @@
 #ifndef GST_BILATERAL_H_
 #define GST_BILATERAL_H_
 
-#include <gst/gst.h>
-#include <gst/video/gstvideofilter.h>
+#include "gst/common/gstbilateralbasefilter.h"
 
 G_BEGIN_DECLS
 
 #define GST_TYPE_BILATERAL (gst_bilateral_get_type())
-G_DECLARE_FINAL_TYPE(GstBilateral, gst_bilateral, GST, BILATERAL, GstVideoFilter)
+G_DECLARE_FINAL_TYPE(GstBilateral, gst_bilateral, GST, BILATERAL, GstBilateralBaseFilter)
 
 GST_ELEMENT_REGISTER_DECLARE(bilateral)
 

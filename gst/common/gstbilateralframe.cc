@@ -112,22 +112,6 @@ const GstVideoCropMeta* FindPlacingCrop(const GstVideoInfo& info, GstBuffer* buf
   return placing ? crop : nullptr;
 }
 
-void FindRegions(const Settings& settings, GstBuffer* buffer, std::vector<Rectangle>& regions) {
-  regions.clear();
-  if (settings.regions == Regions::kAll) return;
-  const GQuark type = g_quark_try_string(settings.region_type.c_str());
-  gpointer position = nullptr;
-  while (const GstMeta* meta = gst_buffer_iterate_meta_filtered(
-             buffer, &position, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE)) {
-    const auto* roi = reinterpret_cast<const GstVideoRegionOfInterestMeta*>(meta);
-    if (!settings.region_type.empty() && (type == 0 || roi->roi_type != type)) continue;
-    // The fields are unsigned, so a detector's box that starts before the frame has wrapped around.
-    const auto length = [](guint value) { return static_cast<int>(MIN(value, G_MAXINT)); };
-    regions.push_back(
-        {static_cast<int>(roi->x), static_cast<int>(roi->y), length(roi->w), length(roi->h)});
-  }
-}
-
 MappedFrame::MappedFrame(const GstVideoInfo& info, const Layout& layout, GstBuffer* buffer,
                          GstMapFlags access)
     : info_(info), buffer_(buffer), access_(access), fault_(Map(info, layout, buffer, access)) {}

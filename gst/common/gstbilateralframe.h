@@ -4,10 +4,7 @@
 
 #include <gst/video/video.h>
 
-#include <vector>
-
 #include "core/image/frame.h"
-#include "core/settings.h"
 
 namespace bilateral::gst {
 
@@ -23,11 +20,8 @@ GstVideoInfo AllowingUnpaddedRows(const GstVideoInfo& info, const Layout& layout
                                   GstBuffer* buffer);
 
 // The crop meta, if it places the picture of the caps inside a larger stored frame. MappedFrame
-// applies such a crop. Any other is a note for downstream, and gives nullptr.
+// applies such a crop. Any other is meant for downstream, and gives nullptr.
 const GstVideoCropMeta* FindPlacingCrop(const GstVideoInfo& info, GstBuffer* buffer);
-
-// Replaces `regions` by those of the buffer's region-of-interest metas that `settings` ask for.
-void FindRegions(const Settings& settings, GstBuffer* buffer, std::vector<Rectangle>& regions);
 
 // A buffer, mapped for the lifetime of this object.
 class MappedFrame {
@@ -41,6 +35,8 @@ class MappedFrame {
   // True if every row of the layout lies in mapped memory. Otherwise `element` posts an error that
   // says why, and names the buffer by its `role`, such as "input".
   bool IsUsable(GstElement* element, const char* role) const;
+  // The opposite, and posts nothing.
+  bool HasFault() const { return fault_ != nullptr; }
 
   InputFrame ForReading() const;
   const OutputFrame& ForWriting() const { return planes_; }

@@ -1,13 +1,10 @@
 #include "gst/common/gstbilateralstats.h"
 
 namespace bilateral::gst {
-namespace {
 
 guint64 Nanoseconds(double seconds) {
   return seconds > 0 ? static_cast<guint64>(seconds * GST_SECOND) : 0;
 }
-
-}  // namespace
 
 GstStructure* NewStatsStructure(const Stats& stats) {
   const char* method = stats.method == Method::kAuto ? "none" : MethodName(stats.method);

@@ -8,7 +8,9 @@
 
 namespace bilateral::gst {
 
-// The caller owns the structure.
+guint64 Nanoseconds(double seconds);
+
+// The stats of bilateral and jointbilateral. The caller owns the structure.
 GstStructure* NewStatsStructure(const Stats& stats);
 
 }  // namespace bilateral::gst

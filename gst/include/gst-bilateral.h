@@ -1,5 +1,5 @@
-/* The elements "bilateral" and "jointbilateral" as a static plugin; pkg-config and Meson know it as
- * gst-bilateral.
+/* The elements "bilateral", "bilateraldenoise" and "jointbilateral" as a static plugin; pkg-config
+ * and Meson know it as gst-bilateral.
  *
  * Register it once, after gst_init():
  *

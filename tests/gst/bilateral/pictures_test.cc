@@ -148,6 +148,37 @@ GST_START_TEST(test_deep_samples_keep_their_precision) {
 }
 GST_END_TEST
 
+// Two surfaces, `span` counts apart, with holes and one hot pixel.
+Picture DepthMap(int span) {
+  Picture map(64, 48, 16);
+  for (int y = 0; y < map.height; ++y) {
+    for (int x = 0; x < map.width; ++x) map.At(x, y) = x < 30 ? 900 : 900 + span;
+    map.At(3, y) = 0;
+    map.At(4, y) = 65535;
+  }
+  map.At(9, 9) = 60000;
+  return map;
+}
+
+GST_START_TEST(test_range_sigma_too_wide_for_a_depth_map_gives_one_warning) {
+  for (const char* format : {"GRAY16_LE", "GRAY16_BE"}) {
+    const Video video(format, 64, 48);
+    Element element;
+    element.Filter(video, {Picture(64, 48, 16)});
+    fail_unless(element.Take(GST_MESSAGE_WARNING).empty());
+    for (int i = 0; i < 3; ++i) element.Filter(video, {DepthMap(4000)});
+    element.ExpectMessage(GST_MESSAGE_WARNING,
+                          "12 means 3084 counts. This picture spans only about 4000");
+
+    // These would fail the test by a warning that is not taken.
+    Element().Filter(video, {DepthMap(20000)});
+    for (const char* fitting : {"sigma-range=0.117", "@preset=depth", "auto-strength=true"}) {
+      Element(fitting).Filter(video, {DepthMap(4000)});
+    }
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(test_junk_above_the_bit_depth_stays_in_range) {
   const Video video("I420_10LE", 48, 32);
   Frame in = video.Scene();
@@ -202,6 +233,7 @@ void AddTests(TCase* tests) {
   tcase_add_test(tests, test_mixed_interlacing_follows_each_buffer);
   tcase_add_test(tests, test_alternate_fields_keep_their_flags);
   tcase_add_test(tests, test_deep_samples_keep_their_precision);
+  tcase_add_test(tests, test_range_sigma_too_wide_for_a_depth_map_gives_one_warning);
   tcase_add_test(tests, test_junk_above_the_bit_depth_stays_in_range);
   tcase_add_test(tests, test_kernels_and_invalid_value_reach_the_filter);
 }

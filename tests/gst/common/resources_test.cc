@@ -49,17 +49,23 @@ namespace bilateral::test {
 namespace {
 
 constexpr const char* kSteadySettings[] = {
-    "n-threads=1",
-    "n-threads=2 sigma-spatial=4",
-    "range-kernel=custom range-table=<1,0.5,0>",
-    "auto-strength=true temporal-strength=1",
-    "method=chebyshev range-kernel=exponential",
+    "bilateral n-threads=1",
+    "bilateral n-threads=2 sigma-spatial=4",
+    "bilateral range-kernel=custom range-table=<1,0.5,0>",
+    "bilateral auto-strength=true temporal-strength=1",
+    "bilateral method=chebyshev range-kernel=exponential",
+    "bilateraldenoise",
+    "bilateraldenoise quality=high lookahead=2",
 };
 
 GST_START_TEST(test_nothing_is_allocated_once_warm) {
   const Video video("NV12", 96, 64);
-  Element element(kSteadySettings[__i__]);
-  for (unsigned seed = 16; seed < 24; ++seed) element.Filter(video, video.Scene(seed));
+  Element element(Parse(kSteadySettings[__i__]));
+  element.Negotiate(video);
+  for (unsigned seed = 16; seed < 24; ++seed) {
+    element.Push(video.Pack(video.Scene(seed)));
+    element.PullAll();
+  }
   element.Take(GST_MESSAGE_WARNING);
 
   std::set<GstMemory*> outputs;
@@ -98,7 +104,8 @@ GST_END_TEST
 
 GST_START_TEST(test_no_memory_for_a_frame_is_an_error) {
   const Video video("I420", 64, 48);
-  Element element;
+  const char* name = __i__ == 0 ? "bilateral" : "bilateraldenoise";
+  Element element(Parse(name));
   element.Negotiate(video);
   Buffer in = video.Pack(video.Scene());
   out_of_memory = true;
@@ -108,7 +115,8 @@ GST_START_TEST(test_no_memory_for_a_frame_is_an_error) {
   fail_unless_equals_int(flow, GST_FLOW_ERROR);
   fail_unless_equals_int(gst_harness_buffers_received(element.Harness()), 0);
   element.ExpectMessage(GST_MESSAGE_ERROR, "memory");
-  video.ExpectFiltered(video.Scene(), element.Filter(video, video.Scene()));
+  fail_unless(element.Filter(video, video.Scene()) ==
+              Element(Parse(name)).Filter(video, video.Scene()));
 }
 GST_END_TEST
 
@@ -165,7 +173,7 @@ GST_END_TEST
 void AddTests(TCase* tests) {
   tcase_add_loop_test(tests, test_nothing_is_allocated_once_warm, 0, G_N_ELEMENTS(kSteadySettings));
   tcase_add_test(tests, test_scratch_is_bounded_at_the_corners);
-  tcase_add_test(tests, test_no_memory_for_a_frame_is_an_error);
+  tcase_add_loop_test(tests, test_no_memory_for_a_frame_is_an_error, 0, 2);
   tcase_add_test(tests, test_no_memory_to_start_is_an_error);
   tcase_add_test(tests, test_no_memory_for_a_property_is_an_error);
 #ifdef __GLIBC__

@@ -1,6 +1,5 @@
-// The element in a running stream: negotiation, events, passthrough, QoS and history.
+// The element in a running stream: negotiation, events, passthrough and QoS.
 #include <algorithm>
-#include <functional>
 
 #include "tests/gst/support/element.h"
 #include "tests/gst/support/main.h"
@@ -8,24 +7,9 @@
 namespace bilateral::test {
 namespace {
 
-constexpr GstClockTime kFrameTime = 40 * GST_MSECOND;
-
 bool Accepts(const Element& element, const std::string& text) {
   g_autoptr(GstCaps) caps = gst_caps_from_string(text.c_str());
   return gst_pad_peer_query_accept_caps(element.Harness()->srcpad, caps);
-}
-
-// True if the very buffer that goes in comes out.
-bool PassesThrough(Element& element, Buffer in) {
-  const Buffer held(gst_buffer_ref(in.get()));
-  return element.Process(std::move(in)) == held;
-}
-
-void Restart(const Element& element, GstState via, const Video& video) {
-  fail_unless(gst_element_set_state(element.Get(), via) == GST_STATE_CHANGE_SUCCESS);
-  gst_harness_play(element.Harness());
-  gst_harness_push_event(element.Harness(), gst_event_new_stream_start("again"));
-  gst_harness_set_src_caps_str(element.Harness(), video.Caps().c_str());
 }
 
 GST_START_TEST(test_unsupported_caps_are_refused) {
@@ -59,7 +43,7 @@ GST_START_TEST(test_state_cycling) {
   Element element("n-threads=2");
   const Frame expected = element.Filter(video, video.Scene());
   for (int i = 0; i < 12; ++i) {
-    Restart(element, static_cast<GstState>(GST_STATE_NULL + i % 3), video);
+    element.Restart(static_cast<GstState>(GST_STATE_NULL + i % 3), video);
     fail_unless(element.Filter(video, video.Scene()) == expected);
   }
 }
@@ -119,7 +103,7 @@ GST_START_TEST(test_passthrough_switches_at_the_next_frame) {
   Element element("sigma-spatial=0");
   element.Negotiate(video);
   for (int round = 0; round < 3; ++round) {
-    fail_unless(PassesThrough(element, video.Pack(in)));
+    fail_unless(element.PassesThrough(video.Pack(in)));
     fail_unless(element.Stat("method") == "none");
 
     element.Set("sigma-spatial", "2");
@@ -138,7 +122,7 @@ GST_START_TEST(test_passthrough_depends_on_the_format) {
        {std::pair{"RGB", false}, {"NV12", true}, {"GRAY8", false}}) {
     const Video video(format, 32, 24);
     element.Negotiate(video);
-    fail_unless(PassesThrough(element, video.Allocate()) != has_chroma, "with %s", format);
+    fail_unless(element.PassesThrough(video.Allocate()) != has_chroma, "with %s", format);
   }
 }
 GST_END_TEST
@@ -157,7 +141,7 @@ GST_START_TEST(test_padded_frames_pass_through_only_where_understood) {
     const Buffer out = element.Process(Buffer(gst_buffer_ref(padded.get())));
     fail_unless((out == padded) == understood);
     fail_unless(video.Unpack(out) == in);
-    fail_unless(PassesThrough(element, video.Pack(in)));
+    fail_unless(element.PassesThrough(video.Pack(in)));
   }
 }
 GST_END_TEST
@@ -191,78 +175,6 @@ GST_START_TEST(test_qos_bounds_the_delay) {
 }
 GST_END_TEST
 
-// Whether a still, noisy scene comes out of the frame after `interrupt` as from a new element.
-bool ForgetsAfter(const std::function<void(Element&, const Video&, GstBuffer* next)>& interrupt) {
-  constexpr char kProperties[] = "temporal-strength=1 sigma-spatial=1";
-  const Video video("GRAY8", 96, 64);
-  Element element(kProperties);
-  for (unsigned seed = 1; seed <= 5; ++seed) element.Filter(video, video.Scene(seed));
-  Buffer next = video.Pack(video.Scene());
-  interrupt(element, video, next.get());
-  return video.Unpack(element.Process(std::move(next))) ==
-         Element(kProperties).Filter(video, video.Scene());
-}
-
-void MakeLate(const Element& element, GstBuffer* buffer) {
-  GST_BUFFER_PTS(buffer) = 0;
-  gst_harness_push_upstream_event(element.Harness(),
-                                  gst_event_new_qos(GST_QOS_TYPE_UNDERFLOW, 2, GST_SECOND, 0));
-}
-
-GST_START_TEST(test_history_lasts_while_the_stream_does) {
-  fail_if(ForgetsAfter([](Element&, const Video&, GstBuffer*) {}));
-  fail_if(ForgetsAfter([](Element& element, const Video& video, GstBuffer*) {
-    Buffer late = video.Pack(video.Scene(6));
-    MakeLate(element, late.get());
-    element.Push(std::move(late));
-  }));
-}
-GST_END_TEST
-
-GST_START_TEST(test_history_ends_at_a_flush) {
-  fail_unless(ForgetsAfter([](Element& element, const Video&, GstBuffer*) { element.Seek(0); }));
-}
-GST_END_TEST
-
-GST_START_TEST(test_history_ends_at_a_discontinuity) {
-  fail_unless(ForgetsAfter([](Element&, const Video&, GstBuffer* next) {
-    GST_BUFFER_FLAG_SET(next, GST_BUFFER_FLAG_DISCONT);
-  }));
-  fail_unless(ForgetsAfter([](Element& element, const Video& video, GstBuffer*) {
-    Buffer late = video.Pack(video.Scene(6));
-    GST_BUFFER_FLAG_SET(late.get(), GST_BUFFER_FLAG_DISCONT);
-    MakeLate(element, late.get());
-    element.Push(std::move(late));
-  }));
-}
-GST_END_TEST
-
-// Only the frame rate changes, which the core cannot see.
-GST_START_TEST(test_history_ends_at_new_caps) {
-  fail_unless(ForgetsAfter([](Element& element, const Video& video, GstBuffer*) {
-    GstVideoInfo info = video.Info();
-    info.fps_n *= 2;
-    gst_harness_set_src_caps(element.Harness(), gst_video_info_to_caps(&info));
-  }));
-}
-GST_END_TEST
-
-GST_START_TEST(test_history_ends_at_a_stop) {
-  fail_unless(ForgetsAfter([](Element& element, const Video& video, GstBuffer*) {
-    Restart(element, GST_STATE_READY, video);
-  }));
-}
-GST_END_TEST
-
-GST_START_TEST(test_history_ends_at_passthrough) {
-  fail_unless(ForgetsAfter([](Element& element, const Video& video, GstBuffer*) {
-    g_object_set(element.Get(), "temporal-strength", 0.0, "sigma-spatial", 0.0, nullptr);
-    fail_unless(PassesThrough(element, video.Allocate()));
-    g_object_set(element.Get(), "temporal-strength", 1.0, "sigma-spatial", 1.0, nullptr);
-  }));
-}
-GST_END_TEST
-
 }  // namespace
 
 void AddTests(TCase* tests) {
@@ -277,12 +189,6 @@ void AddTests(TCase* tests) {
   tcase_add_test(tests, test_passthrough_depends_on_the_format);
   tcase_add_test(tests, test_padded_frames_pass_through_only_where_understood);
   tcase_add_test(tests, test_qos_bounds_the_delay);
-  tcase_add_test(tests, test_history_lasts_while_the_stream_does);
-  tcase_add_test(tests, test_history_ends_at_a_flush);
-  tcase_add_test(tests, test_history_ends_at_a_discontinuity);
-  tcase_add_test(tests, test_history_ends_at_new_caps);
-  tcase_add_test(tests, test_history_ends_at_a_stop);
-  tcase_add_test(tests, test_history_ends_at_passthrough);
 }
 
 }  // namespace bilateral::test

@@ -136,6 +136,25 @@ Frame Element::Filter(const Video& video, const Frame& frame) {
   return video.Unpack(Process(video.Pack(frame)));
 }
 
+bool Element::PassesThrough(Buffer buffer) {
+  const Buffer held(gst_buffer_ref(buffer.get()));
+  return Process(std::move(buffer)) == held;
+}
+
+std::vector<Buffer> Element::PullAll() {
+  std::vector<Buffer> buffers;
+  while (GstBuffer* buffer = gst_harness_try_pull(harness_)) buffers.emplace_back(buffer);
+  return buffers;
+}
+
+void Element::Restart(GstState via, const Video& video) {
+  fail_unless(gst_element_set_state(Get(), via) == GST_STATE_CHANGE_SUCCESS);
+  gst_harness_play(harness_);
+  gst_harness_push_event(harness_, gst_event_new_stream_start("again"));
+  gst_harness_set_src_caps_str(harness_, video.Caps().c_str());
+  caps_ = video.Caps();
+}
+
 void Element::Seek(GstClockTime position) {
   fail_unless(gst_harness_push_event(harness_, gst_event_new_flush_start()));
   EndFlush(position);

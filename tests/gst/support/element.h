@@ -14,7 +14,7 @@ namespace bilateral::test {
 
 class Element {
  public:
-  // Takes properties as gst-launch does, and plays.
+  // A bilateral. Takes properties as gst-launch does, and plays.
   explicit Element(const std::string& properties = "");
   // Takes a floating element with the pads "sink" and "src".
   explicit Element(GstElement* element);
@@ -42,6 +42,12 @@ class Element {
   // The buffer must come out at once.
   Buffer Process(Buffer buffer);
   Frame Filter(const Video& video, const Frame& frame);
+  // True if the very buffer that goes in comes out.
+  bool PassesThrough(Buffer buffer);
+  // Takes all the buffers that have come out.
+  std::vector<Buffer> PullAll();
+  // Goes to the state `via`, and plays a new stream.
+  void Restart(GstState via, const Video& video);
   // A flushing seek, as the element sees it: running time 0 is now stream time `position`.
   void Seek(GstClockTime position);
   // The second half of Seek(), for a test that has started the flush itself.

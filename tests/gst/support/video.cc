@@ -100,6 +100,14 @@ Frame Video::Scene(unsigned seed) const {
   return frame;
 }
 
+Buffer Video::Numbered(unsigned number) const {
+  Buffer buffer = Pack(Scene(number));
+  GST_BUFFER_PTS(buffer.get()) = number * kFrameTime;
+  GST_BUFFER_DURATION(buffer.get()) = kFrameTime;
+  GST_BUFFER_OFFSET(buffer.get()) = number;
+  return buffer;
+}
+
 Video::Extent Video::PlaneExtent(guint plane) const {
   Extent extent;
   for (guint c = 0; c < GST_VIDEO_INFO_N_COMPONENTS(&info_); ++c) {

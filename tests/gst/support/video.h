@@ -24,6 +24,9 @@ inline bool operator==(const Picture& a, const Picture& b) { return a.samples ==
 
 Picture FieldOf(const Picture& picture, int field, int fields);
 
+// Every Video has 25 frames a second.
+constexpr GstClockTime kFrameTime = 40 * GST_MSECOND;
+
 // The formats that the element promises to take.
 const std::vector<const char*>& FormatNames();
 
@@ -51,6 +54,8 @@ class Video {
 
   Buffer Pack(const Frame& frame) const { return Pack(frame, Allocate()); }
   Buffer Pack(const Frame& frame, Buffer buffer) const;
+  // Scene(number), with the times of that frame of a stream.
+  Buffer Numbered(unsigned number) const;
   Frame Unpack(const Buffer& buffer) const;
 
   // True if every byte outside the picture's rows is still poison.

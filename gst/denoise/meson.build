@@ -1,0 +1,5 @@
+plugin_sources += files(
+  'gstbilateraldenoise.cc',
+  'gstbilateraldenoiselookahead.cc',
+  'gstbilateraldenoiseproperties.cc',
+)
