@@ -2,8 +2,6 @@
 // ours in makes them work from the build tree, under any prefix and in a static link.
 #include "gst/bilateral/gstbilateralpreset.h"
 
-#include <glib/gstdio.h>
-
 #include <exception>
 #include <mutex>
 #include <utility>
@@ -74,25 +72,20 @@ static void for_each_key(GKeyFile* file, const gchar* name, const Visit& visit) 
   }
 }
 
-// Calls edit(file) on the user's own presets, and saves them if it returns true. As GStreamer does,
-// it keeps the previous file as a backup.
+// Calls edit(file) on the user's own presets, and saves them if it returns true.
 template <typename Edit>
 static gboolean edit_user_file(const Edit& edit) {
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
   g_autofree gchar* path = file_under(g_get_user_data_dir());
-  g_autoptr(GKeyFile) file = ReadPresetFile(path, nullptr);
-  g_key_file_set_value(file, kPresetHeader, "element-name", kTypeName);
-  g_key_file_set_value(file, kPresetHeader, "version", PACKAGE_VERSION);
-  if (!edit(file)) return FALSE;
-
-  g_autofree gchar* folder = g_path_get_dirname(path);
-  g_autofree gchar* backup = g_strconcat(path, ".bak", nullptr);
-  g_mkdir_with_parents(folder, 0755);
-  const bool moved = g_rename(path, backup) == 0;
   g_autoptr(GError) error = nullptr;
-  if (g_key_file_save_to_file(file, path, &error)) return TRUE;
-  if (moved) g_rename(backup, path);
+  g_autoptr(GKeyFile) file = ReadPresetFile(path, nullptr, &error);
+  if (error == nullptr) {
+    g_key_file_set_value(file, kPresetHeader, "element-name", kTypeName);
+    g_key_file_set_value(file, kPresetHeader, "version", PACKAGE_VERSION);
+    if (!edit(file)) return FALSE;
+    if (WritePresetFile(path, file, &error)) return TRUE;
+  }
   g_message("Could not save the presets: %s", error->message);
   return FALSE;
 }

@@ -1,6 +1,9 @@
 #include "gst/bilateral/gstbilateralpresetfile.h"
 
+#include <glib/gstdio.h>
+
 #include <cstring>
+#include <utility>
 
 namespace bilateral::gst {
 namespace {
@@ -15,15 +18,53 @@ const char* WideEncodingOf(const gchar* bytes, gsize size) {
   return nullptr;
 }
 
-// Null-terminated, with one byte for each ASCII character.
+// True if the bytes hold a heading or a key with one byte for each character.
+bool HasNarrowText(const gchar* bytes, gsize size) {
+  for (const gchar* at = bytes; at < bytes + size; at += std::strlen(at) + 1) {
+    if (g_regex_match_simple(R"([a-z]{4} *=|\[[a-z]+\])", at,
+                             static_cast<GRegexCompileFlags>(G_REGEX_RAW | G_REGEX_CASELESS),
+                             GRegexMatchFlags{})) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Null-terminated, with one byte for each ASCII character. nullptr if the bytes are not text in one
+// encoding.
+gchar* Decode(const gchar* bytes, gsize size) {
+  g_autofree gchar* text = nullptr;
+  if (const char* encoding = WideEncodingOf(bytes, size)) {
+    if (HasNarrowText(bytes, size)) return nullptr;
+    text = g_convert(bytes, static_cast<gssize>(size), "UTF-8", encoding, nullptr, &size, nullptr);
+  } else {
+    text = g_strdup(bytes);
+  }
+  return text != nullptr && std::strlen(text) == size ? std::exchange(text, nullptr) : nullptr;
+}
+
+// What is ASCII in any mix of encodings. Settings need no more.
+gchar* AsciiOf(const gchar* bytes, gsize size) {
+  GString* text = g_string_new(nullptr);
+  for (gsize i = 0; i < size; ++i) {
+    if (g_ascii_isprint(bytes[i]) || g_ascii_isspace(bytes[i])) g_string_append_c(text, bytes[i]);
+  }
+  return g_string_free(text, FALSE);
+}
+
+// Sets `error` if any part is lost, and still returns the rest, if there is any.
 gchar* ReadText(const gchar* path, GError** error) {
   g_autofree gchar* bytes = nullptr;
   gsize size = 0;
   if (!g_file_get_contents(path, &bytes, &size, error)) return nullptr;
-  if (const char* encoding = WideEncodingOf(bytes, size)) {
-    return g_convert(bytes, static_cast<gssize>(size), "UTF-8", encoding, nullptr, nullptr, error);
-  }
-  return g_strdup(bytes);
+  if (gchar* text = Decode(bytes, size)) return text;
+  g_set_error_literal(error, G_CONVERT_ERROR, G_CONVERT_ERROR_ILLEGAL_SEQUENCE,
+                      "it has NUL bytes or mixed encodings; save it again as UTF-8");
+  return AsciiOf(bytes, size);
+}
+
+bool Matches(const gchar* pattern, const gchar* text) {
+  return g_regex_match_simple(pattern, text, GRegexCompileFlags{}, GRegexMatchFlags{});
 }
 
 // UTF-8 with plain spaces and none at the ends. Any line that is not UTF-8 is taken for Latin-1.
@@ -39,10 +80,6 @@ gchar* CleanLine(const gchar* line) {
     g_string_append_unichar(clean, g_unichar_isspace(c) ? ' ' : c);
   }
   return g_strstrip(g_string_free(clean, FALSE));
-}
-
-bool Matches(const gchar* pattern, const gchar* text) {
-  return g_regex_match_simple(pattern, text, GRegexCompileFlags{}, GRegexMatchFlags{});
 }
 
 // Appends a clean line in the form that GKeyFile reads. False if it has none.
@@ -83,9 +120,23 @@ bool Deserialize(const gchar* text, GValue* value) {
   return gst_value_deserialize(value, scratch);
 }
 
+// The file at the end of a chain of symbolic links, which need not exist.
+gchar* FollowLinks(const gchar* path) {
+  constexpr int kMostLinks = 40;  // as Linux follows
+  gchar* target = g_strdup(path);
+  for (int i = 0; i < kMostLinks; ++i) {
+    g_autofree gchar* link = g_file_read_link(target, nullptr);
+    if (link == nullptr) break;
+    g_autofree gchar* folder = g_path_get_dirname(target);
+    g_free(target);
+    target = g_path_is_absolute(link) ? g_strdup(link) : g_build_filename(folder, link, nullptr);
+  }
+  return target;
+}
+
 }  // namespace
 
-GKeyFile* ReadPresetFile(const gchar* path, GPtrArray* faults) {
+GKeyFile* ReadPresetFile(const gchar* path, GPtrArray* faults, GError** loss) {
   GKeyFile* file = g_key_file_new();
   if (!g_file_test(path, G_FILE_TEST_EXISTS)) return file;
   const auto note = [faults](gchar* fault) {
@@ -105,10 +156,37 @@ GKeyFile* ReadPresetFile(const gchar* path, GPtrArray* faults) {
                            path, i + 1, line));
     }
     g_strchomp(text->str);
-    g_key_file_load_from_data(file, text->str, -1, G_KEY_FILE_KEEP_COMMENTS, &error);
+    g_key_file_load_from_data(file, text->str, -1, G_KEY_FILE_KEEP_COMMENTS,
+                              error == nullptr ? &error : nullptr);
   }
-  if (error != nullptr) note(g_strdup_printf("%s: ignoring the file: %s", path, error->message));
+  if (error != nullptr) {
+    g_prefix_error(&error, "%s cannot be read whole: ", path);
+    note(g_strdup(error->message));
+    g_propagate_error(loss, std::exchange(error, nullptr));
+  }
   return file;
+}
+
+bool WritePresetFile(const gchar* path, GKeyFile* file, GError** error) {
+  g_autofree gchar* folder = g_path_get_dirname(path);
+  g_mkdir_with_parents(folder, 0755);
+  g_autofree gchar* target = FollowLinks(path);
+  g_autofree gchar* backup = g_strconcat(path, ".bak", nullptr);
+
+  GStatBuf before;
+  const bool existed = g_stat(target, &before) == 0;
+  if (existed) {
+    g_autofree gchar* bytes = nullptr;
+    gsize size = 0;
+    if (!g_file_get_contents(target, &bytes, &size, error) ||
+        !g_file_set_contents(backup, bytes, static_cast<gssize>(size), error)) {
+      return false;
+    }
+    g_chmod(backup, before.st_mode);
+  }
+  if (!g_key_file_save_to_file(file, target, error)) return false;
+  if (existed) g_chmod(target, before.st_mode);
+  return true;
 }
 
 bool ParsePresetValue(GParamSpec* pspec, const gchar* text, GValue* value) {

@@ -1,4 +1,6 @@
 // Presets: the built-in ones, and those that users save.
+#include <unistd.h>
+
 #include <clocale>
 #include <filesystem>
 #include <fstream>
@@ -126,11 +128,19 @@ GST_START_TEST(test_saved_preset_hides_the_built_in_one_until_deleted) {
 }
 GST_END_TEST
 
-GST_START_TEST(test_file_saved_by_version_0_1_opens_whole) {
-  fs::copy_file(SOURCE_DIR "/tests/gst/data/saved-0.1.prs", UserFile());
-  const Element element;
-  fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
-  fail_unless(element.Properties() == Element(kSaved).Properties());
+GST_START_TEST(test_file_saved_by_a_release_opens_whole_and_survives_a_save) {
+  const bool first_release = __i__ == 0;
+  fs::copy_file(first_release ? SOURCE_DIR "/tests/gst/data/saved-0.1.prs"
+                              : SOURCE_DIR "/tests/gst/data/saved-0.2.prs",
+                UserFile());
+  const Element saved(std::string(kSaved) +
+                      (first_release ? "" : std::string(" amount=-2") + kRegions));
+  for (int round = 0; round < 2; ++round) {
+    const Element element;
+    fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
+    fail_unless(element.Properties() == saved.Properties());
+    fail_unless(gst_preset_save_preset(Element().Preset(), "other"));
+  }
 }
 GST_END_TEST
 
@@ -210,6 +220,85 @@ GST_START_TEST(test_saving_keeps_the_rest_of_a_file_with_a_byte_order_mark) {
 }
 GST_END_TEST
 
+// Collects what g_message() would print.
+const std::string& CatchMessages() {
+  static std::string printed;
+  const auto collect = [](const gchar*, GLogLevelFlags, const gchar* text, gpointer) {
+    printed += text;
+  };
+  g_log_set_handler(nullptr, G_LOG_LEVEL_MESSAGE, collect, nullptr);
+  return printed;
+}
+
+std::string BytesOf(const fs::path& path) {
+  std::ifstream file(path);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
+std::string Utf16(const std::string& ascii) {
+  std::string wide = "\xff\xfe";
+  for (const char c : ascii) wide += {c, 0};
+  return wide;
+}
+
+void ExpectNoEdit(const char* reason) {
+  const std::string& printed = CatchMessages();
+  const Element element;
+  fail_if(gst_preset_save_preset(element.Preset(), "new"));
+  fail_if(gst_preset_set_meta(element.Preset(), "mine", "comment", "Mine"));
+  fail_if(gst_preset_rename_preset(element.Preset(), "mine", "new"));
+  fail_if(gst_preset_delete_preset(element.Preset(), "mine"));
+  fail_unless(printed.find(reason) != std::string::npos, "got '%s'", printed.c_str());
+}
+
+GST_START_TEST(test_damaged_file_loads_with_a_warning_and_is_never_replaced) {
+  const std::string first = std::string(kHeader) + "[first]\nbins=5\n";
+  for (const std::string& bytes :
+       {first + '\0' + kClean, std::string(4, '\0') + first + kClean, first + Utf16(kClean),
+        Utf16(first) + kClean, Utf16(first) + kClean + "\n", Utf16(first + '\0' + kClean)}) {
+    std::ofstream(UserFile()) << bytes;
+    ExpectNoEdit("NUL bytes or mixed encodings");
+    fail_unless(BytesOf(UserFile()) == bytes);
+
+    Element element;
+    fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
+    element.ExpectMessage(GST_MESSAGE_WARNING, "cannot be read whole");
+    fail_unless(element.Properties()["method"] == "moving-sum");
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(test_unreadable_file_is_never_replaced) {
+  // Root may read any file, but nobody can read a folder as one.
+  fs::create_directory(UserFile());
+  ExpectNoEdit("cannot be read whole");
+  fail_unless(fs::is_directory(UserFile()) && fs::remove(UserFile()));
+
+  if (geteuid() == 0) return;
+  std::ofstream(UserFile()) << kClean;
+  fs::permissions(UserFile(), fs::perms::none);
+  ExpectNoEdit("cannot be read whole");
+  fs::permissions(UserFile(), fs::perms::owner_all);
+  fail_unless(BytesOf(UserFile()) == kClean);
+}
+GST_END_TEST
+
+GST_START_TEST(test_saving_keeps_a_link_and_permissions_and_leaves_a_backup) {
+  const fs::path target = UserFile().parent_path().parent_path() / "linked.prs";
+  fs::create_symlink("../linked.prs", UserFile());
+  const Element element;
+  fail_unless(gst_preset_save_preset(element.Preset(), "first"));
+  const std::string before = BytesOf(target);
+  const fs::perms private_file = fs::perms::owner_read | fs::perms::owner_write;
+  fs::permissions(target, private_file);
+
+  fail_unless(gst_preset_save_preset(element.Preset(), "second"));
+  fail_unless(fs::is_symlink(UserFile()) && fs::status(target).permissions() == private_file);
+  fail_unless(TimesListed(element, "first") == 1 && TimesListed(element, "second") == 1);
+  fail_unless(!before.empty() && BytesOf(UserFile().string() + ".bak") == before);
+}
+GST_END_TEST
+
 constexpr const char* kMistakes[][2] = {
     {"bins: 9", "line 6, \"bins: 9\""},
     {"[other", "line 6, \"[other\""},
@@ -230,11 +319,7 @@ constexpr const char* kMistakes[][2] = {
 GST_START_TEST(test_mistake_in_a_file_is_named_and_the_rest_loads) {
   const auto [line, words] = kMistakes[__i__];
   std::ofstream(UserFile()) << kHeader << "[mine]\ndegree=7\n" << line << "\n";
-  static std::string printed;
-  const auto note = [](const gchar*, GLogLevelFlags, const gchar* text, gpointer) {
-    printed += text;
-  };
-  g_log_set_handler(nullptr, G_LOG_LEVEL_MESSAGE, note, nullptr);
+  const std::string& printed = CatchMessages();
 
   Element element;
   fail_unless(gst_preset_load_preset(element.Preset(), "mine"));
@@ -306,12 +391,15 @@ void AddTests(TCase* tests) {
   tcase_add_test(tests, test_unknown_preset_changes_nothing);
   tcase_add_test(tests, test_save_and_load);
   tcase_add_test(tests, test_saved_preset_hides_the_built_in_one_until_deleted);
-  tcase_add_test(tests, test_file_saved_by_version_0_1_opens_whole);
+  tcase_add_loop_test(tests, test_file_saved_by_a_release_opens_whole_and_survives_a_save, 0, 2);
   tcase_add_test(tests, test_file_written_by_hand);
   tcase_add_test(tests, test_file_in_the_preset_path_overrides_key_by_key);
   tcase_add_test(tests, test_file_in_any_encoding);
   tcase_add_test(tests, test_file_as_people_type_it);
   tcase_add_test(tests, test_saving_keeps_the_rest_of_a_file_with_a_byte_order_mark);
+  tcase_add_test(tests, test_damaged_file_loads_with_a_warning_and_is_never_replaced);
+  tcase_add_test(tests, test_unreadable_file_is_never_replaced);
+  tcase_add_test(tests, test_saving_keeps_a_link_and_permissions_and_leaves_a_backup);
   tcase_add_loop_test(tests, test_mistake_in_a_file_is_named_and_the_rest_loads, 0,
                       G_N_ELEMENTS(kMistakes));
   tcase_add_test(tests, test_value_on_the_launch_line_wins_over_its_presets);
