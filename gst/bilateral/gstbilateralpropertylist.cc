@@ -20,7 +20,7 @@ GType MethodType() {
   static const GEnumValue kValues[] = {
       method(Method::kAuto, "The fastest way to reach the quality"),
       method(Method::kDirect, "Sum over the window; slows down as sigma-spatial grows"),
-      method(Method::kLevels, "Interpolate between evenly spaced intensity levels"),
+      method(Method::kLevels, "Local histograms, interpolated between their bins"),
       method(Method::kFourier, "Fit the range kernel with cosines"),
       method(Method::kChebyshev, "Fit a Gaussian range kernel with a polynomial"),
       method(Method::kMultibox, "Local histograms over concentric boxes"),
@@ -85,8 +85,8 @@ constexpr Property<Settings> kRows[] = {
      * Since: 0.1
      */
     {"sigma-range", "Range sigma",
-     "How large a difference is smoothed away, in 8-bit levels at any depth: 5 to 25 removes "
-     "noise, 50 and more softens edges too (0 = off)",
+     "How large a difference is smoothed away, in 8-bit levels at any depth (257 counts of 16 "
+     "bits): 5 to 25 removes noise, 50 and more softens edges too (0 = off)",
      kField<&Settings::sigma_range>, 0, kMaxSigmaRange, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:chroma-sigma-spatial:
@@ -118,8 +118,7 @@ constexpr Property<Settings> kRows[] = {
      * Since: 0.1
      */
     {"method", "Method",
-     "How the filter is computed. If a method cannot serve the other settings, the element warns "
-     "and auto takes over",
+     "The algorithm. If one cannot serve the other settings, the element warns and auto takes over",
      kField<&Settings::method, MethodType>},
     /**
      * GstBilateral:quality:
@@ -129,8 +128,8 @@ constexpr Property<Settings> kRows[] = {
      * Since: 0.1
      */
     {"quality", "Quality",
-     "How close the result is to the exact filter, as PSNR with method=auto. The other methods "
-     "take their defaults from it",
+     "How close method=auto stays to the exact filter. The other methods take their defaults from "
+     "it",
      kField<&Settings::quality, QualityType>},
     /**
      * GstBilateral:range-kernel:
@@ -223,8 +222,8 @@ constexpr Property<Settings> kRows[] = {
      * Since: 0.1
      */
     {"block-size", "Block size",
-     "Side of the square blocks that a frame is cut into, in pixels; may be rounded: 32 to 256 is "
-     "useful (0 = pick the fastest for every frame)",
+     "Side of the square blocks that a frame is cut into, in pixels. It changes only the speed: 32 "
+     "to 256 is useful (0 = pick the fastest for every frame)",
      kField<&Settings::block_size>, 0, kMaxBlockSize},
     /**
      * GstBilateral:n-threads:
@@ -242,8 +241,8 @@ constexpr Property<Settings> kRows[] = {
      * Since: 0.1
      */
     {"auto-strength", "Automatic strength",
-     "Measure the noise and set each place's strength from it; stats shows it. Sigmas other than "
-     "the defaults then scale the result: sigma-range=24 doubles the strength",
+     "Measure the noise and remove that much, as bilateraldenoise does. The sigmas then scale the "
+     "strength: sigma-range=24 doubles it",
      kField<&Settings::auto_strength>},
     /**
      * GstBilateral:temporal-strength:
@@ -253,8 +252,8 @@ constexpr Property<Settings> kRows[] = {
      * Since: 0.1
      */
     {"temporal-strength", "Temporal strength",
-     "How much to average over time, following the motion, as a fraction: 0.5 to 1 suits a "
-     "camera. Adds no latency (0 = off)",
+     "How long the average over earlier frames may grow: 0.5 to 1 suits a camera. It follows the "
+     "motion, and adds no latency (0 = off)",
      kField<&Settings::temporal_strength>, 0, 1, GST_PARAM_CONTROLLABLE},
     /**
      * GstBilateral:invalid-value:
@@ -278,7 +277,8 @@ constexpr Property<Settings> kRows[] = {
     /**
      * GstBilateral:regions:
      *
-     * Filters only inside or outside each #GstVideoRegionOfInterestMeta and #GstBilateral:region.
+     * Filters only inside or outside #GstBilateral:region, each #GstVideoRegionOfInterestMeta, and
+     * each object in a `GstAnalyticsRelationMeta`.
      *
      * Since: 0.2
      */
@@ -294,7 +294,7 @@ constexpr Property<Settings> kRows[] = {
     /**
      * GstBilateral:region-type:
      *
-     * The `roi_type` of the metas that count for #GstBilateral:regions.
+     * The `roi_type` or object type that counts for #GstBilateral:regions.
      *
      * Since: 0.2
      */

@@ -11,9 +11,9 @@ namespace bilateral::gst {
  */
 GType QualityType() {
   static constexpr GEnumValue kValues[] = {
-      EnumValue(Quality::kFast, "fast", "At least 44 dB"),
-      EnumValue(Quality::kNormal, "normal", "At least 50 dB, and no pixel more than 8 levels off"),
-      EnumValue(Quality::kHigh, "high", "At least 56 dB"),
+      EnumValue(Quality::kFast, "fast", "Rough: 44 dB PSNR against the exact filter"),
+      EnumValue(Quality::kNormal, "normal", "Under one level in 255 off, on average: 50 dB"),
+      EnumValue(Quality::kHigh, "high", "Close: 56 dB"),
       {}};
   static const GType type = g_enum_register_static("GstBilateralQuality", kValues);
   return type;

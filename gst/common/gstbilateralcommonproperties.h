@@ -27,8 +27,8 @@ constexpr Property<Settings> kInvalidValueProperty = {
 
 constexpr Property<Settings> kRegionsProperty = {
     "regions", "Regions",
-    "Where to filter. The regions are a buffer's region-of-interest metas, and the region "
-    "property",
+    "Where to filter. The regions are a detector's boxes, from region-of-interest or analytics "
+    "metas, and the region property",
     kField<&Settings::regions, RegionsType>};
 
 constexpr Property<Settings> kRegionProperty = {
@@ -37,7 +37,7 @@ constexpr Property<Settings> kRegionProperty = {
 
 constexpr Property<Settings> kRegionTypeProperty = {
     "region-type", "Region type",
-    "Only region-of-interest metas of this type count, such as \"face\" (empty = all)",
+    "Only a detector's boxes of this type count, such as \"face\" (empty = all)",
     kField<&Settings::region_type>};
 
 constexpr Property<Settings> kFeatherProperty = {

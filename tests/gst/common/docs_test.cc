@@ -19,22 +19,22 @@ std::vector<std::string> Split(const std::string& text, char separator) {
   return parts;
 }
 
-// The table rows under one heading that start with a name in backticks.
-std::vector<Cells> Rows(const std::string& heading, const std::string& file = "properties.md") {
+// The table rows under these headings that start with a name in backticks.
+std::vector<Cells> Rows(const Names& headings, const std::string& file = "properties.md") {
   std::ifstream page(SOURCE_DIR "/docs/" + file);
   std::vector<Cells> rows;
   bool inside = false;
   for (std::string line; std::getline(page, line);) {
-    if (g_str_has_prefix(line.c_str(), "#")) inside = line == "## " + heading;
+    if (g_str_has_prefix(line.c_str(), "#")) inside = headings.count(line) == 1;
     if (inside && g_str_has_prefix(line.c_str(), "| `")) rows.push_back(Split(line.substr(1), '|'));
   }
   return rows;
 }
 
 // All that the first column has in backticks.
-Names Documented(const std::string& heading) {
+Names Documented(const Names& headings) {
   Names names;
-  for (const Cells& row : Rows(heading)) {
+  for (const Cells& row : Rows(headings)) {
     const std::vector<std::string> parts = Split(row[0], '`');
     for (size_t i = 1; i < parts.size(); i += 2) names.insert(parts[i]);
   }
@@ -72,12 +72,17 @@ std::string Values(GParamSpec* spec) {
   return nicks;
 }
 
-// Each element, and its page.
-constexpr const char* kElements[][2] = {{"bilateral", "properties.md"},
-                                        {"jointbilateral", "joint.md"}};
+struct Page {
+  const char* element;
+  const char* file;
+  const char* heading;
+};
+constexpr Page kElements[] = {{"bilateral", "properties.md", "## bilateral"},
+                              {"bilateraldenoise", "properties.md", "## bilateraldenoise"},
+                              {"jointbilateral", "joint.md", "## Settings"}};
 
 GST_START_TEST(test_properties) {
-  const Element element(Parse(kElements[__i__][0]));
+  const Element element(Parse(kElements[__i__].element));
   Names real;
   for (const auto& [name, value] : element.Properties()) {
     GParamSpec* spec =
@@ -88,14 +93,16 @@ GST_START_TEST(test_properties) {
     real.insert(row.str());
   }
   Names documented;
-  for (const Cells& row : Rows("Settings", kElements[__i__][1]))
+  for (const Cells& row :
+       Rows({kElements[__i__].heading, "## Both elements"}, kElements[__i__].file)) {
     documented.insert(row[0] + "|" + row[1] + "|" + row[2]);
+  }
   ExpectSame(documented, real);
 }
 GST_END_TEST
 
 GST_START_TEST(test_numbers_are_explained_to_gst_inspect) {
-  const Element element(Parse(kElements[__i__][0]));
+  const Element element(Parse(kElements[__i__].element));
   for (GParamSpec* spec : OwnProperties(element.Get())) {
     if (!g_ascii_isdigit(Values(spec).back())) continue;
     const char* blurb = g_param_spec_get_blurb(spec);
@@ -110,18 +117,19 @@ GST_END_TEST
 
 GST_START_TEST(test_stats) {
   g_autoptr(GstStructure) stats = nullptr;
-  g_object_get(Element().Get(), "stats", &stats, nullptr);
+  const std::string name = kElements[__i__].element;
+  g_object_get(Element(Parse(name)).Get(), "stats", &stats, nullptr);
   Names real;
   for (int i = 0; i < gst_structure_n_fields(stats); ++i) {
     real.insert(gst_structure_nth_field_name(stats, i));
   }
-  ExpectSame(Documented("Stats"), real);
+  ExpectSame(Documented({"## Stats", "### Stats of " + name}), real);
 }
 GST_END_TEST
 
 GST_START_TEST(test_presets) {
   g_auto(GStrv) names = gst_preset_get_preset_names(Element().Preset());
-  ExpectSame(Documented("Presets"), Names(names, names + g_strv_length(names)));
+  ExpectSame(Documented({"## Presets"}), Names(names, names + g_strv_length(names)));
 }
 GST_END_TEST
 
@@ -133,7 +141,7 @@ GST_START_TEST(test_formats) {
   for (guint i = 0; i < gst_value_list_get_size(formats); ++i) {
     real.insert(g_value_get_string(gst_value_list_get_value(formats, i)));
   }
-  ExpectSame(Documented("Formats"), real);
+  ExpectSame(Documented({"## Formats"}), real);
   fail_unless(real == Names(FormatNames().begin(), FormatNames().end()), "a format has no tests");
 }
 GST_END_TEST
@@ -143,7 +151,7 @@ GST_END_TEST
 void AddTests(TCase* tests) {
   tcase_add_loop_test(tests, test_properties, 0, G_N_ELEMENTS(kElements));
   tcase_add_loop_test(tests, test_numbers_are_explained_to_gst_inspect, 0, G_N_ELEMENTS(kElements));
-  tcase_add_test(tests, test_stats);
+  tcase_add_loop_test(tests, test_stats, 0, 2);
   tcase_add_test(tests, test_presets);
   tcase_add_test(tests, test_formats);
 }
