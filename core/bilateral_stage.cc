@@ -59,7 +59,7 @@ Stats BilateralStage::Run(const Settings& settings, const FrameSigmas& sigmas, c
   stats.chroma_sigma_range = sigmas[1].range;
   stats.terms = report.first.terms;
   stats.error_bound = report.first.error_bound;
-  stats.scratch_bytes = report.note_bytes;
+  stats.scratch_bytes = report.prepass_bytes;
   return stats;
 }
 

@@ -6,8 +6,6 @@
 #include "core/base/kept.h"
 #include "core/bilateral_stage.h"
 #include "core/denoise/frame_denoiser.h"
-#include "core/joint/enlarger.h"
-#include "core/joint/guide_planes.h"
 
 namespace bilateral {
 namespace {
@@ -59,47 +57,10 @@ class Filter::Stream {
     return Completed(stats);
   }
 
-  // With a guide: bring both frames to the planes of the output, then go on as above.
-  Stats ProcessGuided(const Settings& settings, const Layout& in_layout, const InputFrame& input,
-                      const Layout& guide_layout, const InputFrame& guide, const OutputFrame& out) {
-    const Layout layout = {in_layout.format, guide_layout.width, guide_layout.height,
-                           in_layout.scan};
-    Workers& workers = WorkersFor(settings, layout);
-
-    InputFrame in = input;
-    if (PlanesOf(in_layout) == PlanesOf(layout)) {
-      enlarger_.Drop();
-    } else {
-      in = enlarger_
-               .For(PlanesOf(in_layout), PlanesOf(layout), layout.scan,
-                    [&] { return Enlarger(in_layout, layout, target_); })
-               .Run(input, InvalidValue(settings, layout.format), workers);
-    }
-    GuidePlanes& luma = guide_planes_.For(guide_layout.format, PlanesOf(layout), layout.scan, [&] {
-      return GuidePlanes(guide_layout, layout, target_);
-    });
-
-    const FrameSigmas sigmas = SigmasAsSet(settings, layout.format);
-    Stats stats = stage_.Run(settings, sigmas, layout, &luma.PlanesLayout(), in,
-                             {luma.Run(guide, workers)}, out, workers);
-    stats.scratch_bytes +=
-        luma.Bytes() + (enlarger_.Get() != nullptr ? enlarger_.Get()->Bytes() : 0);
-    return Completed(stats);
-  }
-
-  // Times `process`. An exception may leave any part half done, so it drops them.
-  template <typename Process>
-  Stats Timed(const Process& process) {
-    const double start = SecondsNow();
-    try {
-      Stats stats = process();
-      stats.measured_seconds = SecondsNow() - start;
-      return stats;
-    } catch (...) {
-      stage_.Drop();
-      denoiser_.Drop();
-      throw;
-    }
+  // An exception may leave any part half done.
+  void DropParts() {
+    stage_.Drop();
+    denoiser_.Drop();
   }
 
   void DropHistory() {
@@ -139,8 +100,6 @@ class Filter::Stream {
   const int cores_ = AvailableCores();
   Kept<Workers, Planes, bool, int, bool> workers_;
   Kept<FrameDenoiser, Planes> denoiser_;
-  Kept<Enlarger, Planes, Planes, Scan> enlarger_;
-  Kept<GuidePlanes, Format, Planes, Scan> guide_planes_;
   Blend blend_{target_};
   BilateralStage stage_{target_};
 };
@@ -150,14 +109,15 @@ Filter::~Filter() = default;
 
 Stats Filter::Process(const Settings& settings, const Layout& layout, const InputFrame& in,
                       const OutputFrame& out, const std::vector<Rectangle>& regions) {
-  return stream_->Timed([&] { return stream_->Process(settings, layout, in, out, regions); });
-}
-
-Stats Filter::ProcessGuided(const Settings& settings, const Layout& layout, const InputFrame& in,
-                            const Layout& guide_layout, const InputFrame& guide,
-                            const OutputFrame& out) {
-  return stream_->Timed(
-      [&] { return stream_->ProcessGuided(settings, layout, in, guide_layout, guide, out); });
+  const double start = SecondsNow();
+  try {
+    Stats stats = stream_->Process(settings, layout, in, out, regions);
+    stats.measured_seconds = SecondsNow() - start;
+    return stats;
+  } catch (...) {
+    stream_->DropParts();
+    throw;
+  }
 }
 
 void Filter::DropHistory() { stream_->DropHistory(); }

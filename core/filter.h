@@ -52,12 +52,6 @@ class Filter {
   Stats Process(const Settings& settings, const Layout& layout, const InputFrame& in,
                 const OutputFrame& out, const std::vector<Rectangle>& regions = {});
 
-  // The same with range weights from the luma of `guide`, which must be nowhere smaller than `in`.
-  // `out` has the format and scan of `in`, and the size of `guide`. Of the settings, only the main
-  // sigmas, the quality, the holes, the block size and the threads may differ from their defaults.
-  Stats ProcessGuided(const Settings& settings, const Layout& layout, const InputFrame& in,
-                      const Layout& guide_layout, const InputFrame& guide, const OutputFrame& out);
-
   // Forgets earlier frames: the temporal mean and the noise measured.
   void DropHistory();
 

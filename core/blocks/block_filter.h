@@ -2,8 +2,10 @@
 #ifndef BILATERAL_CORE_BLOCKS_BLOCK_FILTER_H_
 #define BILATERAL_CORE_BLOCKS_BLOCK_FILTER_H_
 
+#include <algorithm>
 #include <array>
 #include <chrono>
+#include <numeric>
 #include <string>
 
 #include "core/base/arena.h"
@@ -12,8 +14,10 @@
 
 namespace bilateral {
 
-enum Stage { kMoveStage, kExpandStage, kSmoothStage, kRecombineStage, kStageCount };
+enum Stage { kCopyStage, kExpandStage, kSmoothStage, kRecombineStage, kStageCount };
 using PerStage = std::array<double, kStageCount>;
+
+inline double Total(const PerStage& work) { return std::accumulate(work.begin(), work.end(), 0.0); }
 
 inline double SecondsNow() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
@@ -61,15 +65,21 @@ struct ChannelShape {
   int Rows(int field) const { return DivideUp(size.height - field, fields); }
 };
 
-// What a PlaneLook found out about a channel, in a form of its own.
-struct PlaneNotes {
+// What a Prepass found out about a channel, in a form of its own.
+struct PrepassData {
   uint8_t* data = nullptr;  // aligned as for an Arena
+  size_t bytes = 0;
   ChannelShape shape;
+  bool handed_over = false;  // the last frame was, by the same prepass
 
   template <typename T>
   T* As() const {
     return reinterpret_cast<T*>(data);
   }
+
+  // A method takes frames back only once their contrast is a third below its limit, so that a
+  // picture near the limit does not flicker between two methods.
+  double WithHysteresis(double contrast) const { return handed_over ? 1.5 * contrast : contrast; }
 };
 
 // One block of one channel, and where it lies.
@@ -79,10 +89,10 @@ struct BlockInput {
   int x = 0;   // in the channel's samples
   int y = 0;   // in the field's rows
   int field = 0;
-  PlaneNotes notes;
+  PrepassData prepass;
 };
 
-class PlaneLook;
+class Prepass;
 
 // Immutable, so threads share it. A pixel's value must not depend on the block it falls in: the
 // block size follows measured times.
@@ -97,37 +107,29 @@ class BlockFilter {
   // Roughly the vector instructions of each stage; linear in `components`.
   virtual PerStage Work(Size block, double components) const = 0;
 
-  // The same with the look's work, where neighbouring samples need `nearby` of the components.
-  // Work() assumes a photo's share.
-  virtual PerStage WholeWork(Size block, double components, double /*nearby*/) const {
-    return Work(block, components);
+  // Of a size at which the halo is a modest part of the work.
+  Size UsualBlock() const {
+    constexpr int kShortestSide = 128;
+    constexpr int kSidePerHalo = 8;     // the halo then adds half the work again
+    constexpr int kLongestSide = 1024;  // frames are no larger
+    const auto side = [](int halo, int grain) {
+      return RoundUp(std::clamp(kSidePerHalo * halo, +kShortestSide, +kLongestSide), grain);
+    };
+    return {side(traits_.halo.width, traits_.grain.width),
+            side(traits_.halo.height, traits_.grain.height)};
+  }
+  double WorkPerSample(double components) const {
+    return Total(Work(UsualBlock(), components)) / static_cast<double>(UsualBlock().Area());
   }
 
   // `in` has the halo. Its rows can be read, and those of `out` written, a vector past their end.
-  virtual void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const = 0;
+  virtual void Run(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const = 0;
 
-  // What the driver calls. Most filters need only the samples.
-  virtual void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const {
-    Run(in.samples, out, arena, log);
-  }
-
-  // If not null, must see each frame's channel first, and names the filter that runs on it.
-  virtual const PlaneLook* Look() const { return nullptr; }
+  // If not null, it must see each frame's channel first.
+  virtual const Prepass* OwnPrepass() const { return nullptr; }
 
  protected:
   FilterTraits traits_;
-};
-
-// For filters that read a guide or the notes of a look.
-class PlacedFilter : public BlockFilter {
- public:
-  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const final {
-    BlockInput alone;
-    alone.samples = in;
-    RunPlaced(alone, out, arena, log);
-  }
-  void RunPlaced(const BlockInput& in, const Tile& out, Arena arena,
-                 BlockLog& log) const override = 0;
 };
 
 }  // namespace bilateral

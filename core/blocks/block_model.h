@@ -29,6 +29,9 @@ class BlockModel {
   size_t SetCandidates(const PlaneFilters& filters, Size size, int peak, int side, size_t limit,
                        const Bytes& bytes) {
     plane_ = filters.RoundedToGrain(size);
+    // Where the halo alone takes most of the limit, smaller blocks would save next to nothing, and
+    // each would repeat all of the halo's work.
+    limit = std::max(limit, bytes(filters.grain) * 3 / 2);
     const auto fits = [&](Size block) { return bytes(Clipped(block)) <= limit; };
     const auto shrunk = [&](Size block) {
       while (!fits(block) && Shrink(filters, block)) {

@@ -15,12 +15,12 @@ void FrameDriver::Configure(const PerPlane<PerChannel<FilterChoice>>& choices,
   for (int p = 0; p < Planes(); ++p) planes_[p].Configure(choices[p], options.planes);
 }
 
-void FrameDriver::Look(const InputFrame& in, const InputFrame& guide, Workers& workers,
-                       Report& report) {
+void FrameDriver::RunPrepasses(const InputFrame& in, const InputFrame& guide, Workers& workers,
+                               Report& report) {
   const double start = SecondsNow();
   for (int p = 0; p < Planes(); ++p) {
-    planes_[p].Look(in, guide, workers);
-    report.note_bytes += planes_[p].NoteBytes();
+    planes_[p].RunPrepasses(in, guide, workers);
+    report.prepass_bytes += planes_[p].PrepassBytes();
     for (int c = 0; c < kMaxChannels; ++c) {
       const FilterChoice& chosen = planes_[p].Chosen(c);
       const double bound = std::max(report.first.error_bound, chosen.error_bound);
@@ -29,14 +29,15 @@ void FrameDriver::Look(const InputFrame& in, const InputFrame& guide, Workers& w
       if (report.warning == nullptr) report.warning = chosen.warning;
     }
   }
-  report.predicted_seconds = SecondsNow() - start;  // looks are over before anything is predicted
+  report.predicted_seconds = SecondsNow() - start;  // this part is measured
 }
 
 FrameDriver::Report FrameDriver::Run(const InputFrame& in, const OutputFrame& out, Workers& workers,
                                      const Companions& with) {
   Report report;
-  Look(in, with.guide, workers, report);
-  const size_t spare = options_.shared_bytes - std::min(report.note_bytes, options_.shared_bytes);
+  RunPrepasses(in, with.guide, workers, report);
+  const size_t spare =
+      options_.shared_bytes - std::min(report.prepass_bytes, options_.shared_bytes);
   for (PlaneDriver& plane : planes_) {
     if (plane.Prepare(spare / options_.planes.threads)) report.filters_changed = true;
     workers.Reserve(plane.ScratchBytes());

@@ -1,4 +1,4 @@
-// Runs a frame's looks, then the blocks of all its planes as one set of jobs.
+// Runs a frame's prepasses, then the blocks of all its planes as one set of jobs.
 #ifndef BILATERAL_CORE_BLOCKS_FRAME_DRIVER_H_
 #define BILATERAL_CORE_BLOCKS_FRAME_DRIVER_H_
 
@@ -21,7 +21,7 @@ class FrameDriver {
  public:
   struct Options {
     PlaneDriver::Options planes;
-    size_t shared_bytes = 0;  // for the looks' notes; the threads share what those leave
+    size_t shared_bytes = 0;  // for prepass data; the threads share what that leaves
   };
 
   struct Report {
@@ -32,16 +32,16 @@ class FrameDriver {
     bool filters_changed = false;
     double predicted_seconds = 0;
     double model_seconds = 0;
-    size_t note_bytes = 0;
+    size_t prepass_bytes = 0;
   };
 
   // `guide`, if not null, is GuidePlanes::PlanesLayout().
   FrameDriver(const Layout& layout, SimdTarget target, const Layout* guide = nullptr);
 
-  // The filters and looks must outlive their use.
+  // The filters and prepasses must outlive their use.
   void Configure(const PerPlane<PerChannel<FilterChoice>>& choices, const Options& options);
 
-  // Looks see whole planes, whatever the regions, so a region comes out as in the whole frame.
+  // Prepasses see whole planes, whatever the regions, so a region comes out as in the whole frame.
   Report Run(const InputFrame& in, const OutputFrame& out, Workers& workers,
              const Companions& with = {});
 
@@ -50,7 +50,8 @@ class FrameDriver {
 
  private:
   int Planes() const { return static_cast<int>(planes_.size()); }
-  void Look(const InputFrame& in, const InputFrame& guide, Workers& workers, Report& report);
+  void RunPrepasses(const InputFrame& in, const InputFrame& guide, Workers& workers,
+                    Report& report);
 
   std::vector<PlaneDriver> planes_;
   Options options_;

@@ -24,13 +24,14 @@ void PlaneDriver::Configure(const PerChannel<FilterChoice>& choices, const Optio
   choices_ = choices;
   options_ = options;
   tallies_.resize(options.threads);
+  prepasses_.Forget();
   prepared_ = false;
 }
 
-void PlaneDriver::Look(const InputFrame& in, const InputFrame& guide, Workers& workers) {
+void PlaneDriver::RunPrepasses(const InputFrame& in, const InputFrame& guide, Workers& workers) {
   source_.Attach(in, guide);
   for (int c = 0; c < Reader().Samples().channels; ++c) {
-    chosen_[c] = looks_.Follow(choices_[c], source_, c, workers);
+    chosen_[c] = prepasses_.Follow(choices_[c], source_, c, workers);
     prepared_ = prepared_ && chosen_[c].filter == filters_.filter[c];
   }
 }
@@ -121,7 +122,7 @@ void PlaneDriver::FilterBlock(const BlockJob& job, Tally& tally, Arena arena) co
   BlockLog log(timed);
   const auto [in, guide] = source_.Load(field, block, filters_.halo, arena);
   Tiles out = Reader().Carve(block.size, {}, arena);
-  log.Lap(kMoveStage);
+  log.Lap(kCopyStage);
 
   PerChannel<double> components{};
   for (int c = 0; c < Reader().Samples().channels; ++c) {
@@ -131,8 +132,8 @@ void PlaneDriver::FilterBlock(const BlockJob& job, Tally& tally, Arena arena) co
     }
     log.components = 0;
     const int per_group = filters_.per_group[c];
-    filters_.filter[c]->RunPlaced({in[c], guide[c], x * per_group, y, field, looks_.Notes(c)},
-                                  out[c], arena, log);
+    filters_.filter[c]->Run({in[c], guide[c], x * per_group, y, field, prepasses_.Data(c)}, out[c],
+                            arena, log);
     components[c] = log.components;
   }
 
@@ -148,7 +149,7 @@ void PlaneDriver::FilterBlock(const BlockJob& job, Tally& tally, Arena arena) co
     if (options_.invalid_value >= 0) keep_holes_(before[c], out[c], options_.invalid_value);
   }
   Reader().Samples().Pack(out, x, y, visible, Field(out_, field, source_.Fields()));
-  log.Lap(kMoveStage);
+  log.Lap(kCopyStage);
 
   ++tally.blocks;
   tally.components += components[std::max(filters_.first, 0)];
@@ -171,7 +172,7 @@ PlaneDriver::Summary PlaneDriver::End() {
       total.timed_seconds[stage] += tally.timed_seconds[stage];
     }
   }
-  if (total.timed_work[kMoveStage] > 0)
+  if (total.timed_work[kCopyStage] > 0)
     model_.Learn(choice_, total.timed_work, total.timed_seconds);
   return {filters_.InSamples(choice_.block, std::max(filters_.first, 0)),
           total.components / std::max(total.blocks, 1), choice_.seconds};

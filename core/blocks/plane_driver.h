@@ -7,8 +7,8 @@
 
 #include "core/blocks/block_grid.h"
 #include "core/blocks/block_model.h"
-#include "core/blocks/look_driver.h"
 #include "core/blocks/plane_filters.h"
+#include "core/blocks/prepass_driver.h"
 #include "core/image/blend.h"
 #include "core/image/plane_source.h"
 
@@ -34,13 +34,13 @@ class PlaneDriver {
 
   const PlaneReader& Reader() const { return source_.Reader(); }
 
-  // The filters and looks must outlive their use.
+  // The filters and prepasses must outlive their use.
   void Configure(const PerChannel<FilterChoice>& choices, const Options& options);
 
-  // Starts a frame. Runs the looks, if any, and so settles which filters it gets.
-  void Look(const InputFrame& in, const InputFrame& guide, Workers& workers);
+  // Starts a frame. Runs the prepasses, if any, and so settles which filters it gets.
+  void RunPrepasses(const InputFrame& in, const InputFrame& guide, Workers& workers);
   const FilterChoice& Chosen(int channel) const { return chosen_[channel]; }
-  size_t NoteBytes() const { return looks_.Bytes(); }
+  size_t PrepassBytes() const { return prepasses_.Bytes(); }
   // Sizes the blocks for those filters, each thread having `spare_bytes` beyond its limit. Returns
   // false if there was nothing to change.
   bool Prepare(size_t spare_bytes);
@@ -71,7 +71,7 @@ class PlaneDriver {
   void (*keep_holes_)(const Tile& in, const Tile& out, int invalid_value);
   Options options_;
   PerChannel<FilterChoice> choices_;
-  LookDriver looks_;
+  PrepassDriver prepasses_;
   PerChannel<FilterChoice> chosen_;
   bool prepared_ = false;
   PlaneFilters filters_;

@@ -49,9 +49,7 @@ struct PlaneFilters {
   }
 
   double WorkPerSample(Size block, const PerChannel<double>& components) const {
-    const PerStage work = Work(block, components);
-    return std::accumulate(work.begin(), work.end(), 0.0) /
-           static_cast<double>(block.Area() * group_size);
+    return Total(Work(block, components)) / static_cast<double>(block.Area() * group_size);
   }
 
   PerStage Work(Size block, const PerChannel<double>& components) const {
@@ -62,7 +60,7 @@ struct PlaneFilters {
       return rows * (kPerRow + kPerSample * width * group_size);
     };
     PerStage total{};
-    total[kMoveStage] = kPerBlock + moving(block.width, block.height) +
+    total[kCopyStage] = kPerBlock + moving(block.width, block.height) +
                         moving(block.width + 2 * halo.width, block.height + 2 * halo.height);
     for (int c = 0; c < kMaxChannels; ++c) {
       if (filter[c] == nullptr) continue;

@@ -13,7 +13,7 @@ class SpanPyramid {
  public:
   explicit SpanPyramid(SimdTarget target);
 
-  // Starts at blocks of `base`, looking at `rows_per_block` evenly spaced rows of each.
+  // Starts at blocks of `base`, reading `rows_per_block` evenly spaced rows of each.
   void Sample(const PlaneReader& reader, const InputRows& rows, Size base, int rows_per_block);
 
   // Merges neighbours until blocks are of `size`: the base times powers of two.

@@ -56,7 +56,7 @@ int SpatialKernel::RadiusX() const { return Radius(shape, sigma_x); }
 int SpatialKernel::RadiusY() const { return Radius(shape, sigma_y); }
 
 double SpatialKernel::Mass() const {
-  if (shape == SpatialShape::kBox) return (2.0 * RadiusX() + 1) * (2.0 * RadiusY() + 1);
+  if (shape == SpatialShape::kBox) return Taps();
   if (shape == SpatialShape::kGaussian) {
     const auto along = [](double sigma) { return std::max(1.0, std::sqrt(2 * kPi) * sigma); };
     return along(sigma_x) * along(sigma_y);
@@ -69,24 +69,12 @@ double SpatialKernel::Mass() const {
   return std::max(1.0, rings * Square(spacing) * sigma_x * sigma_y / table.front());
 }
 
-double SpatialKernel::Variation() const {
-  const auto rim = static_cast<double>(table.size() - 1);
-  double slopes = table.back() * rim;
-  double weights = 0;
-  for (size_t i = 1; i < table.size(); ++i) {
-    const double radius = static_cast<double>(i) - 0.5;
-    slopes += std::abs(table[i] - table[i - 1]) * radius;
-    weights += table[i - 1] * (radius - 1.0 / 6) / 2 + table[i] * (radius + 1.0 / 6) / 2;
-  }
-  return slopes / weights * rim / kSigmasPerTable;
-}
-
-double ChannelSpec::NegligibleMove() const {
+double ChannelSpec::NegligibleOffset() const {
   return std::min(CountsPerLevel() / 2, range.sigma / 20) * ByQuality(2.0, 1.0, 0.25);
 }
 
 double ChannelSpec::RangeReach() const {
-  const double tolerated = NegligibleMove();
+  const double tolerated = NegligibleOffset();
   const double mass = spatial.Mass();
   // The pixel moves by mass * weight * distance; one refinement of the distance is enough.
   const double guess = range.Reach(tolerated / (mass * 4 * range.sigma));

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/base/simd/target.h"
+#include "core/image/tile.h"
 #include "core/settings.h"
 
 namespace bilateral {
@@ -18,7 +19,7 @@ struct RangeKernel {
   double operator()(double counts) const;
   // The distance beyond which no weight exceeds `weight`.
   double Reach(double weight) const;
-  // The sigma of a Gaussian that pulls pixels about as far.
+  // The sigma of a Gaussian that moves pixels about as far.
   double Spread() const;
   // Every approximation relies on a pixel's own weight to steady it. A table may deny it one.
   bool HasSteadyCentre() const { return (*this)(0) >= 0.5; }
@@ -36,11 +37,9 @@ struct SpatialKernel {
   double operator()(int x, int y) const;
   int RadiusX() const;
   int RadiusY() const;
+  int Taps() const { return (2 * RadiusX() + 1) * (2 * RadiusY() + 1); }
   // The sum of all weights over the centre's: how far the neighbours can outweigh a pixel.
   double Mass() const;
-  // Of a table: the share of its weight that changes place if it moves by one sigma, to first
-  // order.
-  double Variation() const;
 };
 
 // Range weights from a second picture.
@@ -61,8 +60,8 @@ struct ChannelSpec {
   int invalid_value = -1;
   Quality quality = Quality::kNormal;
   SimdTarget target = 0;
+  Size frame = {640, 480};       // in pixels
   double samples_per_pixel = 1;  // of all the frame's channels, which share its time limit
-  bool for_photos = false;       // cells need not keep the quality on stripes
 
   int Peak() const { return (1 << depth) - 1; }
   bool Guided() const { return guidance.depth > 0; }
@@ -77,7 +76,7 @@ struct ChannelSpec {
   }
 
   // In counts. At `normal`, half a level or a twentieth of the range sigma, whichever is less.
-  double NegligibleMove() const;
+  double NegligibleOffset() const;
   // The distance beyond which a whole window of samples moves a lone pixel by less than that. At
   // most RangePeak().
   double RangeReach() const;

@@ -31,25 +31,10 @@ class GaussianWeight {
   float falloff_;
 };
 
-class ExponentialWeight {
- public:
-  static constexpr double kCost = 11;
-
-  explicit ExponentialWeight(const RangeKernel& kernel)
-      : falloff_(static_cast<float>(-1 / std::log(2.0) / kernel.sigma)) {}
-
-  HWY_INLINE F32 operator()(F32 distance) const {
-    return PowerOfTwo(hn::Mul(hn::Abs(distance), hn::Set(kF32, falloff_)));
-  }
-
- private:
-  float falloff_;
-};
-
 // Any kernel. Exact at whole counts up to `peak`, and 0 beyond.
 class TabulatedWeight {
  public:
-  static constexpr double kCost = 6 + 1.5 * kFloatLanes;
+  static constexpr double kCost = 18;
 
   TabulatedWeight(const RangeKernel& kernel, int peak) {
     constexpr double kNegligible = 1e-12;

@@ -1,12 +1,18 @@
 #include "core/plan/channel_plan.h"
 
-#include "core/methods/cells/time_limit.h"
+#include <algorithm>
+#include <utility>
+
+#include "core/methods/cells/lattice.h"
 #include "core/methods/chebyshev/chebyshev.h"
+#include "core/methods/direct/direct.h"
 #include "core/methods/fourier/error_bound.h"
 #include "core/methods/fourier/fourier.h"
+#include "core/methods/levels/levels.h"
 #include "core/methods/moving_sum/moving_sum.h"
 #include "core/methods/multibox/multibox.h"
-#include "core/plan/fastest.h"
+#include "core/plan/auto.h"
+#include "core/plan/contrast_guard.h"
 
 namespace bilateral {
 namespace {
@@ -31,6 +37,25 @@ const char* UnmetNeed(const ChannelSpec& spec, const Settings& settings) {
   return nullptr;
 }
 
+// If the settings need several seconds for a frame of this size, a warning. Otherwise nullptr.
+const char* WarningIfSlow(const ChannelSpec& spec, Method method) {
+  constexpr double kMostWork = 1e10;  // instructions of AVX2
+  const double most_per_sample =
+      kMostWork / (spec.samples_per_pixel * static_cast<double>(spec.frame.Area()));
+  // A tap in floats takes about one instruction for each sample.
+  if (method != Method::kLevels && spec.spatial.Taps() <= most_per_sample) return nullptr;
+  if (method == Method::kDirect) {
+    return "method=direct is slow at this spatial sigma; use method=auto";
+  }
+  const bool gaussian =
+      spec.spatial.shape == SpatialShape::kGaussian && spec.range.shape == RangeShape::kGaussian;
+  if (gaussian || !spec.range.HasSteadyCentre() || LevelsWork(spec) <= most_per_sample) {
+    return nullptr;
+  }
+  return "these kernels are slow at this accuracy; lower the quality or a sigma, or use a smoother "
+         "table";
+}
+
 }  // namespace
 
 ChannelPlan::ChannelPlan(const ChannelSpec& spec, const Settings& settings)
@@ -42,38 +67,68 @@ FilterChoice ChannelPlan::StartWith(const Settings& settings) {
     return [this, need] { return HandOverFor(need); };
   };
   switch (method_) {
+    case Method::kAuto:
+      return WithFallback(MakeAutoFilter(spec_));
+    case Method::kLevels:
+      // Asked for by name, a box is summed as in the paper.
+      return WithFallback(spec_.spatial.shape == SpatialShape::kBox ? MakePaperLevelsFilter(spec_)
+                                                                    : MakeLevelsFilter(spec_));
+    case Method::kDirect:
+      named_ = MakeDirectFilter(spec_, /*exact=*/spec_.quality == Quality::kHigh);
+      return {named_.get(), nullptr, WarningIfSlow(spec_, method_)};
     case Method::kFourier:
-      look_ = MakeFourierLook(spec_, settings.tolerance,
-                              hand_over("a larger range sigma or tolerance, or a smaller spatial "
-                                        "sigma, for this picture's contrast"));
-      return {nullptr, look_.get()};
+      named_prepass_ =
+          MakeFourierPrepass(spec_, settings.tolerance,
+                             hand_over("a larger range sigma or tolerance, or a smaller spatial "
+                                       "sigma, for this picture's contrast"));
+      return {nullptr, named_prepass_.get()};
     case Method::kChebyshev:
-      filter_ = MakeChebyshevFilter(spec_, FitGaussPolynomial(spec_, settings.degree));
+      named_ = MakeChebyshevFilter(spec_, FitGaussPolynomial(spec_, settings.degree));
       break;
     case Method::kMultibox:
-      filter_ = MakeMultiboxFilter(spec_, settings.bins, settings.boxes);
+      named_ = MakeMultiboxFilter(spec_, settings.bins, settings.boxes);
       break;
     case Method::kMovingSum:
-      filter_ = MakeMovingSumFilter(spec_);
+      named_ = MakeMovingSumFilter(spec_);
       break;
-    default:
-      filter_ = FastestFilter(spec_, method_);
-      return {filter_.get(), filter_->Look()};
   }
-  if (IsFastEnough(*filter_, spec_.Peak(), spec_)) return {filter_.get()};
-  look_ =
-      MakeSpanLook(*filter_, hand_over("a larger range sigma for this picture's contrast"), spec_);
-  return {nullptr, look_.get()};
+  const auto is_fast_enough = [this](double span) { return KeepsTimeLimit(*named_, span, spec_); };
+  if (is_fast_enough(spec_.Peak())) return {named_.get()};
+  named_prepass_ = MakeContrastGuard(spec_, named_->UsualBlock(), is_fast_enough, {named_.get()},
+                                     hand_over("a larger range sigma for this picture's contrast"));
+  return {nullptr, named_prepass_.get()};
 }
 
 FilterChoice ChannelPlan::HandOverFor(const char* need) {
-  if (!substitute_) {
-    substitute_ = FastestFilter(spec_, Method::kAuto);
+  if (!usual_) {
     warning_ =
         std::string("method=") + MethodName(method_) + " needs " + need + "; using method=auto";
+    substitute_ = WithFallback(MakeAutoFilter(spec_));
+    substitute_.warning = warning_.c_str();
+    substitute_.error_bound = method_ == Method::kFourier ? kNoErrorBound : 0;
+    substitute_.handed_over = true;
   }
-  return {substitute_.get(), substitute_->Look(), warning_.c_str(), 0,
-          method_ == Method::kFourier ? kNoErrorBound : 0};
+  return substitute_;
+}
+
+FilterChoice ChannelPlan::WithFallback(std::unique_ptr<BlockFilter> filter) {
+  // Histograms do about as much work as the fallback where such patches span this many range
+  // sigmas, or counts if those are larger. Samples of 8 bits never do.
+  constexpr Size kPatch = {32, 32};
+  constexpr double kMostSigmas = 400;
+  const double most_span = kMostSigmas * std::max(spec_.range.sigma, 1.0);
+  usual_ = std::move(filter);
+  const FilterChoice usual = {usual_.get(), usual_->OwnPrepass(), WarningIfSlow(spec_, method_)};
+  if (usual_->Traits().components_per_count == 0 || spec_.RangePeak() <= most_span) return usual;
+  const auto fall_back = [this] {
+    if (!fallback_) fallback_ = MakeFallbackFilter(spec_);
+    FilterChoice choice = {fallback_.get()};
+    choice.handed_over = true;
+    return choice;
+  };
+  guard_ = MakeContrastGuard(
+      spec_, kPatch, [most_span](double span) { return span <= most_span; }, usual, fall_back);
+  return {nullptr, guard_.get()};
 }
 
 }  // namespace bilateral

@@ -1,6 +1,6 @@
 core_sources += files(
-  'bounded_work.cc',
+  'auto.cc',
   'channel_plan.cc',
-  'fastest.cc',
+  'contrast_guard.cc',
   'plan.cc',
 )

@@ -86,6 +86,7 @@ Plan::Plan(const Settings& settings, const FrameSigmas& sigmas, const Layout& la
            SimdTarget target, const Guidance& guidance) {
   ChannelSpec spec = CommonSpec(settings, layout.format, target);
   spec.guidance = guidance;
+  spec.frame = {layout.width, layout.height};
   if (spec.range.shape != settings.range_kernel) {
     warning_ = "range-kernel=custom needs a range-table; using range-kernel=gaussian";
   } else if (spec.spatial.shape != settings.spatial_kernel) {

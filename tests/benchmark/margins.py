@@ -1,30 +1,18 @@
-"""What the choices of cells and levels leave to spare, on the pictures that limit them."""
+"""What the choices of cells and bins leave to spare, on the pictures that limit them."""
 
 import math
 
 import numpy as np
 
 import element
-from definition import Definition, box, exponential, gaussian, tabulated
+from definition import Definition
 
 SIDE = 192
 SIGMAS = [(spatial, range_sigma) for spatial in (2, 2.5, 3, 4, 6, 8, 12)
           for range_sigma in (5, 12, 20, 40, 100)]
 PROMISES = {"fast": 44, "normal": 50, "high": 56}
-# For core/methods/error_budget.h and levels/level_budget.h, and for core/methods/cells/cell_grid.cc.
+# The second stands for the published methods' plainly summed cells. See core/methods/error_model.h.
 METHODS = ("auto", "chebyshev")
-# For what takes over near the time limit, in core/plan/fastest.cc: sigmas, quality, and kernels.
-RESERVES = (
-    (62, 240, "high", (1, 1), "gaussian"),
-    (128, 200, "high", (1, 1), "exponential"),
-    (64, 500, "normal", (0.01, 1), "exponential"),
-    (128, 100, "normal", (1, 0, 0, 0, 0, 0, 0, 0.02), "gaussian"),
-    (14, 200, "high", "gaussian", "exponential"),
-    (128, 310, "high", "box", "exponential"),
-    (40, 3, "high", "box", (1, 1)),
-    (40, 6, "normal", "box", (1, 1)),
-    (40, 12, "fast", "box", (1, 1)),
-)
 
 
 def _stripes(spatial, range_sigma):
@@ -79,33 +67,6 @@ def report(photo, table, row):
             scores = [_scores(cases, f"method={method} quality={quality}") for cases in kinds]
             row(method, quality, *(f"{psnr.min():.1f} / {np.mean(psnr < promise):.1%} / "
                                    f"{worst.max():.1f}" for psnr, worst in scores))
-    _reserves(photo[:480, :640, 0], table, row)
-
-
-def _kernel(kind, kernel):
-    """Its properties, and its weights."""
-    if isinstance(kernel, str):
-        named = {"gaussian": gaussian, "exponential": exponential, "box": box}
-        return f"{kind}-kernel={kernel}", named[kernel]
-    weights = ",".join(map(str, kernel))
-    return f'{kind}-kernel=custom {kind}-table="<{weights}>"', tabulated(*kernel)
-
-
-def _reserves(photo, table, row):
-    table("Near the time limit, in colour: dB to spare", "Settings", "Photo", "Noise")
-    random = np.random.default_rng(0)
-    noise = random.integers(0, 256, photo.shape, np.uint8)
-    places = tuple(random.integers(0, photo.shape, (100, 2)).T)
-    for spatial, range_sigma, quality, *kernels in RESERVES:
-        words, weights = zip(*map(_kernel, ("spatial", "range"), kernels))
-        settings = (f"method=levels sigma-spatial={spatial} sigma-range={range_sigma} "
-                    f"quality={quality} {' '.join(words)}")
-        scores = []
-        for luma in (photo, noise):
-            frame = element.run([np.dstack([luma] * 3)], settings, "Y444").last_frame
-            truth = Definition(luma, spatial, range_sigma, places, *weights)
-            scores.append(truth.psnr(frame[:luma.size]))
-        row(f"`{settings}`", *(f"{psnr - PROMISES[quality]:.1f}" for psnr in scores))
 
 
 def _with_truth(picture, sigmas):

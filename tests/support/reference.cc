@@ -46,6 +46,31 @@ std::vector<int> MirroredIndices(int size, int radius) {
   return indices;
 }
 
+// A row or a column of a window.
+struct Line {
+  int index;   // in the picture
+  int offset;  // from the window's first
+  double weight;
+};
+
+// Those around `centre`. Where the kernel is a product of `weights` along the axes, the mirror
+// images of a line are joined, so that no window is larger than the picture. Otherwise `weights` is
+// empty.
+std::vector<Line> Lines(const std::vector<int>& mirrored, int centre, int radius,
+                        const std::vector<double>& weights) {
+  std::vector<Line> lines;
+  std::vector<int> places(mirrored.size(), -1);
+  for (int offset = 0; offset <= 2 * radius; ++offset) {
+    const int index = mirrored[centre + offset];
+    if (weights.empty() || places[index] < 0) {
+      places[index] = static_cast<int>(lines.size());
+      lines.push_back({index, offset, 0});
+    }
+    lines[places[index]].weight += weights.empty() ? 1 : weights[offset];
+  }
+  return lines;
+}
+
 }  // namespace
 
 Reference::Reference(const Picture& input, const Settings& settings, int sub_x, int sub_y,
@@ -54,10 +79,16 @@ Reference::Reference(const Picture& input, const Settings& settings, int sub_x, 
   const double sigma_y = settings.sigma_spatial / sub_y;
   const int radius_x = Radius(settings, sigma_x);
   const int radius_y = Radius(settings, sigma_y);
-  std::vector<double> spatial;
+  const bool separable = settings.spatial_kernel != SpatialShape::kCustom;
+  std::vector<double> across;
+  std::vector<double> down;
+  std::vector<double> table;
+  for (int x = -radius_x; separable && x <= radius_x; ++x)
+    across.push_back(SpatialWeight(settings, x / sigma_x));
   for (int y = -radius_y; y <= radius_y; ++y) {
-    for (int x = -radius_x; x <= radius_x; ++x) {
-      spatial.push_back(SpatialWeight(settings, std::hypot(x / sigma_x, y / sigma_y)));
+    if (separable) down.push_back(SpatialWeight(settings, y / sigma_y));
+    for (int x = -radius_x; !separable && x <= radius_x; ++x) {
+      table.push_back(SpatialWeight(settings, std::hypot(x / sigma_x, y / sigma_y)));
     }
   }
   std::vector<double> range(input.Peak() + 1);
@@ -73,12 +104,14 @@ Reference::Reference(const Picture& input, const Settings& settings, int sub_x, 
     if (identity || centre == settings.invalid_value) return centre;
     double sum = 0;
     double total = 0;
-    const double* tap = spatial.data();
-    for (int j = 0; j <= 2 * radius_y; ++j) {
-      for (int i = 0; i <= 2 * radius_x; ++i, ++tap) {
-        const int value = input.At(columns[x + i], rows[y + j]);
+    const std::vector<Line> window_columns = Lines(columns, x, radius_x, across);
+    for (const Line& row : Lines(rows, y, radius_y, down)) {
+      for (const Line& column : window_columns) {
+        const int value = input.At(column.index, row.index);
         if (value == settings.invalid_value) continue;
-        const double weight = *tap * range[std::abs(value - centre)];
+        const double spatial = separable ? row.weight * column.weight
+                                         : table[row.offset * (2 * radius_x + 1) + column.offset];
+        const double weight = spatial * range[std::abs(value - centre)];
         sum += weight * value;
         total += weight;
       }
@@ -86,9 +119,14 @@ Reference::Reference(const Picture& input, const Settings& settings, int sub_x, 
     return sum / total;
   };
 
-  const auto taps = static_cast<double>(input.samples.size() * spatial.size());
-  auto step = static_cast<size_t>(std::ceil(taps / max_taps));
-  while (std::gcd(step, static_cast<size_t>(input.width)) != 1) ++step;  // visit every column
+  const auto side = [separable](int radius, int size) {
+    return static_cast<double>(separable ? std::min(2 * radius + 1, size) : 2 * radius + 1);
+  };
+  const double taps = static_cast<double>(input.samples.size()) * side(radius_x, input.width) *
+                      side(radius_y, input.height);
+  size_t step = std::clamp<size_t>(input.samples.size() / kFewestJudged, 1,
+                                   static_cast<size_t>(std::ceil(taps / max_taps)));
+  while (std::gcd(step, static_cast<size_t>(input.width)) != 1) --step;  // visit every column
   for (size_t i = 0; i < input.samples.size(); i += step) {
     positions_.push_back(i);
     values_.push_back(filter(static_cast<int>(i % input.width), static_cast<int>(i / input.width)));

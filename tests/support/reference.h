@@ -37,12 +37,15 @@ struct Score {
 
 class Reference {
  public:
+  static constexpr size_t kFewestJudged = 500;
+
   // Takes the main sigmas, kernels, tables and invalid value from `settings`, and divides the
   // spatial sigma by `sub_x` and `sub_y`. Evaluates as many evenly scattered pixels as `max_taps`
-  // pays for.
+  // pays for, and at least kFewestJudged if there are as many.
   Reference(const Picture& input, const Settings& settings, int sub_x = 1, int sub_y = 1,
             double max_taps = 2e7);
 
+  size_t Judged() const { return positions_.size(); }
   Score Compare(const Picture& output) const;
 
  private:

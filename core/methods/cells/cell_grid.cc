@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/arithmetic.h"
+#include "core/methods/error_model.h"
 
 namespace bilateral {
 namespace {
@@ -89,50 +90,26 @@ double WidthOfTable(const SpatialKernel& kernel) {
   return std::min(std::sqrt(area / (2 * kPi)), 1.0);
 }
 
-// Cells under this share of a kernel's width would no longer smooth it in constant time.
-constexpr double kLeastShareOfWidth = 0.25;
-
-// The figures below that are called fitted come from sweeps of plainly summed cells against the
-// definition. `tests/benchmark/benchmark.py --only margins` shows how much each leaves to spare.
-
 // By what share a pixel's weight on itself varies either way with its place in the cell. From the
 // centre to the edge it falls from 1 to (1 + t) / 2, where t is the first tap of CellGaussian().
 // For sides of 0.7 to 1.3 sigmas, that is near this cubic.
 double OwnWeightError(const SpatialKernel& kernel, Size cell) {
   constexpr double kAtOneSigma = 0.155;
-  if (kernel.shape == SpatialShape::kBox) return 0;
   const auto along = [](double sigma, int side) {
     return kAtOneSigma * std::pow(side / sigma, 3) * (1 - 1.0 / side);
   };
   return along(kernel.sigma_x, cell.width) + along(kernel.sigma_y, cell.height);
 }
 
-// On photos, the squared error grows as this, times the mean of the fourth powers of a cell's sides
-// in spatial sigmas. It is the range sigma in levels; toward a plain blur it grows faster, and then
-// no more. Fitted.
-double ErrorScale(const ChannelSpec& spec) {
+// The squared error on photos, in levels, of cells whose sides are one spatial sigma. It grows as
+// the fourth power of the sides, and with the range sigma: faster toward a plain blur, and then no
+// more. Fitted; `benchmark.py --only margins` shows what it leaves to spare.
+double PlainCellPower(const ChannelSpec& spec) {
+  constexpr double kPerLevel = 0.018;
   constexpr double kNearlyABlur = 100;
   constexpr double kPlainBlur = 1000;
   const double spread = spec.range.Spread() / spec.CountsPerLevel();
-  return std::min(spread * std::max(spread / kNearlyABlur, 1.0), kPlainBlur);
-}
-
-// What that mean of fourth powers may reach. Fitted.
-double FourthPowerBudget(const ChannelSpec& spec) {
-  constexpr double kFast = 85;
-  constexpr double kNormal = 28;
-  // Rounding leaves `high` almost nothing, and a blur's error is the harder to hide in it.
-  constexpr double kHighTimesScale = 130;
-  constexpr double kHighLeast = 1.3;
-  constexpr double kHighMost = 3.5;
-  // Wide windows leave more pixels alone in their range, and there smaller cells cost little.
-  constexpr double kWideSigma = 8;
-  constexpr double kMostCaution = 2;
-  const double scale = ErrorScale(spec);
-  const double sigma = std::min(spec.spatial.sigma_x, spec.spatial.sigma_y);
-  const double caution = std::clamp(std::sqrt(sigma / kWideSigma), 1.0, kMostCaution);
-  const double high = std::clamp(kHighTimesScale / scale, kHighLeast, kHighMost);
-  return spec.ByQuality(kFast, kNormal, high) / scale / caution;
+  return kPerLevel * std::min(spread * std::max(spread / kNearlyABlur, 1.0), kPlainBlur);
 }
 
 // The longest side, in sigmas, at which enough cells still sample the kernel.
@@ -140,44 +117,18 @@ double LongestSide(const ChannelSpec& spec) {
   // At 1.5, summing and interpolating supply over half of the variance; 4 / 3 admits cells of 4 at
   // a sigma of 3; at 0.75, OwnWeightError() is under 7% an axis.
   const double gaussian = spec.ByQuality(1.5, 1.34, 0.75);
-  const SpatialKernel& kernel = spec.spatial;
-  if (kernel.shape == SpatialShape::kCustom) {
-    constexpr double kChangePerCell = 0.25;  // of the largest weight
-    constexpr double kShareOfGaussian = 0.4;
-    return std::max(
-        std::min(kChangePerCell / 4 / Steepness(kernel.table), gaussian * kShareOfGaussian),
-        kLeastShareOfWidth * WidthOfTable(kernel));
-  }
-  if (kernel.shape == SpatialShape::kGaussian) return gaussian;
-  // Cells blur a box's edge, which can move a pixel by half the range sigma: 7 levels at this one.
-  constexpr double kWidestRangeForBox = 14;
-  constexpr double kLeastScale = 10;  // keeps three cells within the radius
-  if (ErrorScale(spec) > spec.ByQuality(HUGE_VAL, kWidestRangeForBox, 0.0)) return 0;
-  return gaussian / std::sqrt(std::max(ErrorScale(spec), kLeastScale));
-}
-
-// A lone pixel weighs as much as all its neighbours at some distance from them, and an error in its
-// own weight then moves it by a quarter of that share of the distance.
-double OwnWeightLimit(const ChannelSpec& spec) {
-  // Of the worst pixel's 8 levels. Other errors take more as the range sigma grows. Fitted.
-  constexpr double kMostLevels = 4.9;
-  constexpr double kLeastLevels = 2.5;
-  constexpr double kFallsFrom = 40;
-  constexpr double kFallsTo = 100;
-  const double fall =
-      std::clamp((ErrorScale(spec) - kFallsFrom) / (kFallsTo - kFallsFrom), 0.0, 1.0);
-  const double normal = kMostLevels - fall * (kMostLevels - kLeastLevels);
-  const double distance =
-      std::min(spec.range.Reach(1 / spec.spatial.Mass()) / spec.CountsPerLevel(), 255.0);
-  return spec.ByQuality(HUGE_VAL, normal, kLeastLevels) * 4 / distance;
+  constexpr double kShareForTables = 0.4;
+  if (spec.spatial.shape == SpatialShape::kGaussian) return gaussian;
+  return std::min(SmoothnessOfTable(spec.spatial), gaussian * kShareForTables);
 }
 
 }  // namespace
 
 Size AccurateCell(const ChannelSpec& spec) {
   const SpatialKernel& kernel = spec.spatial;
-  const double budget = FourthPowerBudget(spec);
-  const double own_weight_limit = OwnWeightLimit(spec);
+  const ErrorModel model(spec);
+  const double budget = Square(model.plain_cells / model.level) / PlainCellPower(spec);
+  const double own_weight_limit = model.plain_pixel / model.OffsetPerOwnWeight();
   const auto error = [longest = LongestSide(spec)](int side, double sigma) {
     if (side == 1) return 0.0;
     return side <= longest * sigma ? std::pow(side / sigma, 4) / 2 : HUGE_VAL;
@@ -210,6 +161,8 @@ std::vector<double> TapsOfVariance(double variance, int more_taps) {
 double SmoothnessOfTable(const SpatialKernel& kernel) {
   // A cone's, whose corners are the mildest that a table can have. It counts as a Gaussian.
   constexpr double kConeSteepness = 0.25 / 3;
+  // Cells under this share of a kernel's width would no longer smooth it in constant time.
+  constexpr double kLeastShareOfWidth = 0.25;
   const double width = WidthOfTable(kernel);
   return std::clamp(kConeSteepness / Steepness(kernel.table), kLeastShareOfWidth * width, width);
 }
@@ -224,9 +177,6 @@ CellKernel::CellKernel(const SpatialKernel& kernel, Size cell) {
   constexpr double kBlur = 1.0 / 12 + 1.0 / 6;
   if (kernel.shape == SpatialShape::kCustom) {
     SetTable(kernel, cell, kBlur, kBlur);
-  } else if (kernel.shape == SpatialShape::kBox) {
-    SetProduct(CellBox((kernel.RadiusX() + 0.5) / cell.width),
-               CellBox((kernel.RadiusY() + 0.5) / cell.height));
   } else {
     SetProduct(CellGaussian(kernel.sigma_x, cell.width), CellGaussian(kernel.sigma_y, cell.height));
   }

@@ -12,6 +12,10 @@ namespace bilateral {
 
 constexpr int kLargestCell = 32;
 
+// Estimates that decide whether a method runs, or warns, count the instructions of vectors of this
+// many floats, as in AVX2, whatever the target.
+constexpr int kReferenceLanes = 8;
+
 // Where the cells of one block lie. They are on one lattice for the whole plane. Node i is the
 // centre of a cell, and pixels [i * cell, (i + 1) * cell) lie between nodes i and i + 1.
 struct CellGrid {
@@ -66,7 +70,7 @@ double RemainingVariance(double sigma, int cell);
 
 // The spatial kernel on cells: one quadrant, from the centre outward.
 struct CellKernel {
-  // For cells that are summed plainly, and interpolated.
+  // For cells that are summed plainly, and interpolated. Not for a box.
   CellKernel(const SpatialKernel& kernel, Size cell);
   CellKernel(const std::vector<double>& across, const std::vector<double>& down) {
     SetProduct(across, down);

@@ -5,11 +5,11 @@
 //   Lattice lattice;
 //   void Expand(Span units, const R& value, const R& valid, const Components& sums) const;
 //   void Mix(Span units, const Components& planes, size_t count) const;
-//   void Recombine(Span units, const R& value, const Smoothed<R>&, R& pull, R& weight) const;
-// R is any Rows.
-// A pixel becomes value + lattice.counts_per_pull * pull / weight.
-// A unit that is out of a pixel's range must add exactly 0,
-// and units must be added one by one, so that skipping some changes nothing.
+//   void Recombine(Span units, const R& value, const Smoothed<R>& smoothed,
+//                  R& weighted_diff, R& weight) const;
+// R is any Rows. A pixel becomes value + lattice.counts_per_diff * weighted_diff / weight. A unit
+// that is out of a pixel's range must add exactly 0, and units must be added one by one, so that
+// skipping some changes nothing.
 #if defined(BILATERAL_CORE_METHODS_CELLS_COMPONENT_FILTER_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef BILATERAL_CORE_METHODS_CELLS_COMPONENT_FILTER_INL_H_
 #undef BILATERAL_CORE_METHODS_CELLS_COMPONENT_FILTER_INL_H_
@@ -115,7 +115,8 @@ class ComponentFilter : public BlockFilter {
       down_.push_back(static_cast<float>(NodeFraction(y, grid_.cell.height)));
     }
     const int columns = Column(expansion_.lattice.units) + expansion_.lattice.Expanded(0);
-    if (TablePays(peak_ + 1, columns, grid_.cell, spec.target)) {
+    table_pays_ = TablePays(peak_ + 1, columns, grid_.cell);
+    if (table_pays_ && kFloatLanes >= ComponentTable::kGroup) {
       table_ = MakeComponentTable(Tabulate(columns), columns, grid_.cell, spec.target);
     }
   }
@@ -127,11 +128,12 @@ class ComponentFilter : public BlockFilter {
   }
 
   PerStage Work(Size block, double components) const override {
-    return ComponentWork(expansion_.lattice, grid_, block, components, kFloatLanes,
-                         table_ != nullptr, smoother_->Work(grid_.Cells(block)));
+    return ComponentWork(expansion_.lattice, grid_, block, components, table_pays_,
+                         smoother_->Work(grid_.Cells(block)));
   }
 
-  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
+  void Run(const BlockInput& block, const Tile& out, Arena arena, BlockLog& log) const override {
+    const Tile& in = block.samples;
     const Workspace work = Carve(in.size, arena);
     const Lattice& lattice = expansion_.lattice;
     const Size cells = grid_.Cells(in.size);
@@ -144,7 +146,7 @@ class ComponentFilter : public BlockFilter {
     // A single pass finishes its pixels at once.
     const bool single = needed.Count() <= lattice.batch;
     if (!single) {
-      std::fill_n(work.pull, in.size.Area(), 0.0F);
+      std::fill_n(work.weighted_diff, in.size.Area(), 0.0F);
       std::fill_n(work.weight, in.size.Area(), 0.0F);
     }
 
@@ -186,8 +188,8 @@ class ComponentFilter : public BlockFilter {
     Components rows;    // column sums of one strip of cells
     Components planes;  // cells
     float* temp;
-    float* column;  // what a Smoothed reads
-    float* pull;    // these two only if there can be several passes
+    float* column;         // what a Smoothed reads
+    float* weighted_diff;  // these two only if there can be several passes
     float* weight;
   };
 
@@ -362,24 +364,26 @@ class ComponentFilter : public BlockFilter {
           }
           interpolated = true;
           const ptrdiff_t at = out == nullptr ? (top + y) * width + x : 0;
-          float* pulls = work.pull + at;
+          float* weighted_diffs = work.weighted_diff + at;
           float* weights = work.weight + at;
-          R pull;
+          R weighted_diff;
           R weight;
           if (out == nullptr) {
-            pull = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, pulls + i * width); });
+            weighted_diff =
+                R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, weighted_diffs + i * width); });
             weight = R::Of([&](int i) HWY_ATTR { return hn::Load(kF32, weights + i * width); });
           }
           const R fractions = R::Of([&](int i) HWY_ATTR { return hn::Set(kF32, down_[y + i]); });
-          expansion_.Recombine(units, value, Smoothed<R>{work.column, fractions}, pull, weight);
+          expansion_.Recombine(units, value, Smoothed<R>{work.column, fractions}, weighted_diff,
+                               weight);
 #pragma GCC unroll 2
           for (int i = 0; i < kRows; ++i) {
             if (out != nullptr) {
-              Finish(in.Row(top + y + i) + x, pull.vectors[i], weight.vectors[i],
+              Finish(in.Row(top + y + i) + x, weighted_diff.vectors[i], weight.vectors[i],
                      out->Row(top + y + i) + x);
               continue;
             }
-            hn::Store(pull.vectors[i], kF32, pulls + i * width);
+            hn::Store(weighted_diff.vectors[i], kF32, weighted_diffs + i * width);
             hn::Store(weight.vectors[i], kF32, weights + i * width);
           }
         }
@@ -388,11 +392,11 @@ class ComponentFilter : public BlockFilter {
   }
 
   // A hole among holes has no weight, and stays.
-  HWY_INLINE void Finish(const uint16_t* in, F32 pull, F32 weight, uint16_t* out) const {
+  HWY_INLINE void Finish(const uint16_t* in, F32 weighted_diff, F32 weight, uint16_t* out) const {
     constexpr double kLeastWeight = 1e-20;
-    const F32 move =
-        hn::IfThenElseZero(hn::Gt(weight, Floats(kLeastWeight)), hn::Div(pull, weight));
-    const F32 moved = hn::MulAdd(move, hn::Set(kF32, counts_per_pull_), LoadAsFloats(in));
+    const F32 offset =
+        hn::IfThenElseZero(hn::Gt(weight, Floats(kLeastWeight)), hn::Div(weighted_diff, weight));
+    const F32 moved = hn::MulAdd(offset, hn::Set(kF32, counts_per_diff_), LoadAsFloats(in));
     StoreRounded(hn::Min(moved, hn::Set(kF32, highest_)), out);
   }
 
@@ -400,8 +404,8 @@ class ComponentFilter : public BlockFilter {
     for (int y = 0; y < in.size.height; ++y) {
       for (int x = 0; x < in.size.width; x += kFloatLanes) {
         const size_t at = static_cast<size_t>(y) * in.size.width + x;
-        Finish(in.Row(y) + x, hn::Load(kF32, work.pull + at), hn::Load(kF32, work.weight + at),
-               out.Row(y) + x);
+        Finish(in.Row(y) + x, hn::Load(kF32, work.weighted_diff + at),
+               hn::Load(kF32, work.weight + at), out.Row(y) + x);
       }
     }
   }
@@ -409,11 +413,12 @@ class ComponentFilter : public BlockFilter {
   std::shared_ptr<const Smoother> smoother_;
   CellGrid grid_;
   Expansion expansion_;
-  std::unique_ptr<ComponentTable> table_;  // null where it does not pay
+  bool table_pays_;
+  std::unique_ptr<ComponentTable> table_;  // null where it does not, and without vectors
   int peak_;
   int invalid_value_;
   float highest_ = static_cast<float>(peak_);
-  float counts_per_pull_ = static_cast<float>(expansion_.lattice.counts_per_pull);
+  float counts_per_diff_ = static_cast<float>(expansion_.lattice.counts_per_diff);
   std::vector<float> across_;  // NodeFraction() of each pixel in a cell, or in a vector
   std::vector<float> down_;
   std::vector<int32_t> node_of_lane_;

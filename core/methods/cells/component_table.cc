@@ -116,8 +116,6 @@ std::unique_ptr<ComponentTable> NewComponentTable(const std::vector<float>& /*ro
 
 #endif
 
-int CountFloatLanes() { return kFloatLanes; }
-
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -125,13 +123,10 @@ HWY_AFTER_NAMESPACE();
 namespace bilateral {
 
 HWY_EXPORT(NewComponentTable);
-HWY_EXPORT(CountFloatLanes);
 
-int FloatLanes(SimdTarget target) { return BILATERAL_DISPATCH(CountFloatLanes, target)(); }
-
-bool TablePays(int values, int columns, Size cell, SimdTarget target) {
+bool TablePays(int values, int columns, Size cell) {
   constexpr size_t kSecondLevelCacheBytes = 512 << 10;
-  return FloatLanes(target) >= ComponentTable::kGroup && cell.width > 1 && cell.height > 1 &&
+  return cell.width > 1 && cell.height > 1 &&
          sizeof(float) * values * columns <= kSecondLevelCacheBytes;
 }
 

@@ -27,14 +27,11 @@ class ComponentTable {
 
 // Whether a table for `values` samples pays: it must stay in the cache, and a cell must have
 // enough pixels to make up for turning its sums around.
-bool TablePays(int values, int columns, Size cell, SimdTarget target);
+bool TablePays(int values, int columns, Size cell);
 
-// `rows` has `columns` floats for each value.
+// `rows` has `columns` floats for each value. The target's vectors must hold a group.
 std::unique_ptr<ComponentTable> MakeComponentTable(const std::vector<float>& rows, int columns,
                                                    Size cell, SimdTarget target);
-
-// How many floats the target's vectors hold.
-int FloatLanes(SimdTarget target);
 
 }  // namespace bilateral
 

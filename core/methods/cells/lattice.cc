@@ -52,7 +52,7 @@ FilterTraits ComponentTraits(Method method, const CellGrid& grid, const Lattice&
 }
 
 PerStage ComponentWork(const Lattice& lattice, const CellGrid& grid, Size block, double components,
-                       int lanes, bool from_table, double smoothing) {
+                       bool from_table, double smoothing) {
   // Vector instructions, as counted in component_filter-inl.h and component_table.cc.
   constexpr double kToSkipOrStart = 8;  // a vector of pixels, in each pass
   constexpr double kToSumColumns = 8;   // a vector of one component, in each row of cells
@@ -65,23 +65,30 @@ PerStage ComponentWork(const Lattice& lattice, const CellGrid& grid, Size block,
   // The share of passes that some pixel of a vector is near, if they are as varied as can be.
   const auto busy = [&](double reach) {
     if (lattice.step == 0) return 1.0;
-    const double pixels = lanes * std::min(grid.cell.height, kRowsAtOnce);
+    const double pixels = kReferenceLanes * std::min(grid.cell.height, kRowsAtOnce);
     return std::min(pixels * (lattice.batch + 2 * reach / lattice.step - 1) / std::max(units, 1.0),
                     1.0);
   };
   const auto cells = static_cast<double>(grid.Cells(block).Area());
-  const double covered = cells * static_cast<double>(grid.cell.Area()) / lanes;
+  const double covered = cells * static_cast<double>(grid.cell.Area()) / kReferenceLanes;
   const double expanded = components + passes * lattice.Expanded(0);
   const double expand =
       from_table
-          ? expanded * (2 * covered + kToTurnACell * cells) + passes * 2 * covered * lanes
+          ? expanded * (2 * covered + kToTurnACell * cells) + passes * 2 * covered * kReferenceLanes
           : covered * (passes * kToSkipOrStart + expanded * (kToSumColumns / grid.cell.height +
                                                              busy(lattice.gather) * lattice.cost));
   const double recombine =
-      static_cast<double>(block.Area()) / lanes *
+      static_cast<double>(block.Area()) / kReferenceLanes *
       (passes * kToSkipOrStart + kToDivide +
        components * busy(lattice.serve) * (lattice.cost + kToInterpolate / grid.cell.height));
   return {0, expand, components * smoothing, recombine};
+}
+
+bool KeepsTimeLimit(const BlockFilter& filter, double span, const ChannelSpec& spec) {
+  // An instruction takes about 0.4 ns on a 2.4 GHz Zen 1.
+  constexpr double kMostPerPixel = 1 / 0.4e-9 / (640 * 480);
+  const double components = filter.Traits().Components(std::min<double>(span, spec.Peak()));
+  return spec.samples_per_pixel * filter.WorkPerSample(components) <= kMostPerPixel;
 }
 
 }  // namespace bilateral

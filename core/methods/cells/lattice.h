@@ -19,7 +19,7 @@ struct Lattice {
   double gather = 0;  // a pixel adds to the units that are nearer than this
   // If not 0, a pixel reads only the unit at its value times this, rounded down, and the next.
   float units_per_count = 0;
-  double counts_per_pull = 1;
+  double counts_per_diff = 1;
   int components_per_unit = 2;
   int batch = 1;         // units handled in one pass over the block
   int margin_units = 0;  // expanded on each side of a batch, for mixing
@@ -41,9 +41,13 @@ Lattice EvenLattice(double step, int peak, const CellGrid& grid);
 
 FilterTraits ComponentTraits(Method method, const CellGrid& grid, const Lattice& lattice);
 
-// BlockFilter::Work() of a method, for vectors of `lanes` floats. `smoothing` is one component's.
+// BlockFilter::Work() of a method, for kReferenceLanes. `smoothing` is one component's.
 PerStage ComponentWork(const Lattice& lattice, const CellGrid& grid, Size block, double components,
-                       int lanes, bool from_table, double smoothing);
+                       bool from_table, double smoothing);
+
+// Whether `filter`, whose Work() is such, takes under about a second for a 640x480 frame whose
+// blocks span `span` counts.
+bool KeepsTimeLimit(const BlockFilter& filter, double span, const ChannelSpec& spec);
 
 }  // namespace bilateral
 

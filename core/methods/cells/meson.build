@@ -5,5 +5,4 @@ core_sources += files(
   'moving_sum_smoother.cc',
   'separable_smoother.cc',
   'separable_terms.cc',
-  'time_limit.cc',
 )

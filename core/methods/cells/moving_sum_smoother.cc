@@ -120,7 +120,7 @@ class MovingSumSmoother : public Smoother {
 
   double Work(Size cells) const override {
     const int rows = cells.height - 2 * grid_.radius.height;
-    const int vectors = DivideUp(cells.width, kFloatLanes);
+    const int vectors = DivideUp(cells.width, kReferenceLanes);
     // Vector instructions, as counted in the loops above.
     constexpr double kToStart = 60;
     constexpr double kShort = 8;

@@ -1,6 +1,5 @@
-#include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <limits>
+#include <type_traits>
 
 #include "core/base/arithmetic.h"
 #include "core/methods/cells/separable_terms.h"
@@ -12,56 +11,29 @@
 #include <hwy/highway.h>
 
 #include "core/base/simd/dispatch.h"
-#include "core/base/simd/vectors-inl.h"
+#include "core/methods/cells/convolution-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 namespace {
 
-constexpr int kUnroll = 4;
-
-// out[i] = sum of taps[|k|] * in[i + (radius + k) * step], plus addend[i] if there is one. The
-// plane is taken as one long row, so no vector is partly empty. kRadius is -1 for any.
-template <int kRadius>
-void Convolve(const float* in, ptrdiff_t step, const std::vector<float>& taps, const float* addend,
-              float* out, ptrdiff_t count) {
-  const int radius = kRadius >= 0 ? kRadius : static_cast<int>(taps.size()) - 1;
-  const float* weights = taps.data();
-  for (ptrdiff_t i = 0; i < count; i += kUnroll * kFloatLanes) {
-    const float* centre = in + i + radius * step;
-    F32 sums[kUnroll];
-#pragma GCC unroll 4
-    for (int u = 0; u < kUnroll; ++u) {
-      sums[u] = hn::Mul(hn::LoadU(kF32, centre + u * kFloatLanes), hn::Set(kF32, weights[0]));
-    }
-#pragma GCC unroll 3
-    for (int k = 1; k <= radius; ++k) {
-#pragma GCC unroll 4
-      for (int u = 0; u < kUnroll; ++u) {
-        const F32 pair = hn::Add(hn::LoadU(kF32, centre + u * kFloatLanes - k * step),
-                                 hn::LoadU(kF32, centre + u * kFloatLanes + k * step));
-        sums[u] = hn::MulAdd(pair, hn::Set(kF32, weights[k]), sums[u]);
-      }
-    }
-#pragma GCC unroll 4
-    for (int u = 0; u < kUnroll; ++u) {
-      const ptrdiff_t at = i + u * kFloatLanes;
-      if (addend != nullptr) sums[u] = hn::Add(sums[u], hn::LoadU(kF32, addend + at));
-      hn::StoreU(sums[u], kF32, out + at);
-    }
-  }
-}
-
-auto ConvolverFor(const std::vector<float>& taps) {
-  if (taps.size() == 2) return Convolve<1>;
-  if (taps.size() == 3) return Convolve<2>;
-  return taps.size() == 4 ? Convolve<3> : Convolve<-1>;
-}
-
+template <typename Tap>
 class SeparableSmoother : public Smoother {
  public:
-  SeparableSmoother(const CellKernel& kernel, Size cell) : terms_(SeparableTerms(kernel)) {
+  SeparableSmoother(const CellKernel& kernel, Size cell) {
     grid_ = {cell, kernel.radius};
+    const std::vector<SeparableTerm> terms = SeparableTerms(kernel);
+    // In words, no sum of any pass or of any number of terms may exceed the largest input.
+    double most = 0;
+    for (const SeparableTerm& term : terms) most += Magnitude(term.down) * Magnitude(term.across);
+    for (const SeparableTerm& term : terms) {
+      if constexpr (kWords) {
+        const double down = Magnitude(term.down);
+        terms_.push_back({FixedTaps(term.down, 1 / down), FixedTaps(term.across, down / most)});
+      } else {
+        terms_.push_back({term.down, term.across});
+      }
+    }
   }
 
   size_t TempFloats(Size cells) const override {
@@ -69,33 +41,56 @@ class SeparableSmoother : public Smoother {
   }
 
   double Work(Size cells) const override {
-    const double vectors =
-        static_cast<double>(cells.width) * (cells.height - 2 * grid_.radius.height) / kFloatLanes;
+    const double vectors = static_cast<double>(cells.width) *
+                           (cells.height - 2 * grid_.radius.height) / kReferenceLanes;
     const int per_vector = 5 * (grid_.radius.width + grid_.radius.height) + 8;
-    return static_cast<double>(terms_.size()) * (60 + (vectors + kUnroll / 2.0) * per_vector);
+    return static_cast<double>(terms_.size()) * (60 + (vectors + 2) * per_vector);
   }
 
   void Run(float* plane, Size cells, float* temp) const override {
     const ptrdiff_t count = ptrdiff_t{cells.width} * (cells.height - 2 * grid_.radius.height);
     const float* so_far = nullptr;
-    for (const SeparableTerm& term : terms_) {
-      float* out = &term == &terms_.back() ? plane : temp + Padded(cells);
-      ConvolverFor(term.down)(plane, cells.width, term.down, nullptr, temp, count);
-      ConvolverFor(term.across)(temp, 1, term.across, so_far, out, count - 2 * grid_.radius.width);
+    for (const Term& term : terms_) {
+      const bool last = &term == &terms_.back();
+      float* out = last ? plane : temp + Padded(cells);
+      const Tap least = kWords && last ? 0 : std::numeric_limits<Tap>::lowest();
+      ConvolverFor(term.down)(plane, cells.width, term.down, nullptr, least, temp, count);
+      ConvolverFor(term.across)(temp, 1, term.across, so_far, least, out,
+                                count - 2 * grid_.radius.width);
       so_far = out;
     }
   }
 
  private:
-  static size_t Padded(Size cells) { return RoundUp<size_t>(cells.Area(), kUnroll * kFloatLanes); }
+  static constexpr bool kWords = std::is_same_v<Tap, int16_t>;
 
-  std::vector<SeparableTerm> terms_;
+  struct Term {
+    std::vector<Tap> down;
+    std::vector<Tap> across;
+  };
+
+  static size_t Padded(Size cells) {
+    return RoundUp<size_t>(cells.Area(), size_t{4} * kFloatLanes);
+  }
+
+  static auto ConvolverFor(const std::vector<Tap>& taps) {
+    if (taps.size() == 2) return Convolve<float, Tap, 1>;
+    if (taps.size() == 3) return Convolve<float, Tap, 2>;
+    if (taps.size() == 4) return Convolve<float, Tap, 3>;
+    return taps.size() == 5 ? Convolve<float, Tap, 4> : Convolve<float, Tap, -1>;
+  }
+
+  std::vector<Term> terms_;
 };
 
 }  // namespace
 
-std::unique_ptr<Smoother> NewSeparableSmoother(const CellKernel& kernel, Size cell) {
-  return std::make_unique<SeparableSmoother>(kernel, cell);
+std::unique_ptr<Smoother> NewSeparableSmoother(const CellKernel& kernel, Size cell,
+                                               [[maybe_unused]] bool paired) {
+#if BILATERAL_HAS_WORD_KERNELS
+  if (paired) return std::make_unique<SeparableSmoother<int16_t>>(kernel, cell);
+#endif
+  return std::make_unique<SeparableSmoother<float>>(kernel, cell);
 }
 
 }  // namespace bilateral::HWY_NAMESPACE
@@ -106,14 +101,14 @@ namespace bilateral {
 
 HWY_EXPORT(NewSeparableSmoother);
 
-std::unique_ptr<Smoother> MakeSeparableSmoother(const SpatialKernel& kernel, Size cell,
-                                                SimdTarget target) {
-  return MakeSeparableSmoother(CellKernel(kernel, cell), cell, target);
-}
-
 std::unique_ptr<Smoother> MakeSeparableSmoother(const CellKernel& kernel, Size cell,
                                                 SimdTarget target) {
-  return BILATERAL_DISPATCH(NewSeparableSmoother, target)(kernel, cell);
+  return BILATERAL_DISPATCH(NewSeparableSmoother, target)(kernel, cell, /*paired=*/false);
+}
+
+std::unique_ptr<Smoother> MakePairedSmoother(const CellKernel& kernel, Size cell,
+                                             SimdTarget target) {
+  return BILATERAL_DISPATCH(NewSeparableSmoother, target)(kernel, cell, /*paired=*/true);
 }
 
 }  // namespace bilateral

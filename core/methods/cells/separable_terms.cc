@@ -34,4 +34,17 @@ std::vector<SeparableTerm> SeparableTerms(const CellKernel& kernel) {
   return terms;
 }
 
+double Magnitude(const std::vector<float>& taps) {
+  double sum = 0;
+  for (size_t i = 0; i < taps.size(); ++i) sum += (i > 0 ? 2 : 1) * std::abs(taps[i]);
+  return sum;
+}
+
+std::vector<int16_t> FixedTaps(const std::vector<float>& taps, double scale) {
+  std::vector<int16_t> words(taps.size());
+  for (size_t i = 0; i < taps.size(); ++i)
+    words[i] = static_cast<int16_t>(taps[i] * scale * INT16_MAX);
+  return words;
+}
+
 }  // namespace bilateral

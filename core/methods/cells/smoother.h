@@ -24,7 +24,7 @@ class Smoother {
   const CellGrid& Grid() const { return grid_; }
 
   virtual size_t TempFloats(Size cells) const = 0;
-  // Roughly the vector instructions of one Run().
+  // Roughly the vector instructions of one Run(), for kReferenceLanes.
   virtual double Work(Size cells) const = 0;
 
   // `plane` holds `cells` without padding, each a sum of values between -1 and 1. Afterwards node
@@ -37,10 +37,11 @@ class Smoother {
 };
 
 // Any kernel, as a short sum of separable filters on cells.
-std::unique_ptr<Smoother> MakeSeparableSmoother(const SpatialKernel& kernel, Size cell,
-                                                SimdTarget target);
 std::unique_ptr<Smoother> MakeSeparableSmoother(const CellKernel& kernel, Size cell,
                                                 SimdTarget target);
+// The same where each float's place holds two words below 2^14, which it leaves no larger.
+std::unique_ptr<Smoother> MakePairedSmoother(const CellKernel& kernel, Size cell,
+                                             SimdTarget target);
 
 // A box whose outermost samples, at radius + 1, weigh `fraction`.
 struct FractionalBox {
@@ -61,7 +62,8 @@ inline std::unique_ptr<Smoother> MakeSmoother(const ChannelSpec& spec) {
   if (kernel.shape == SpatialShape::kBox) {
     return MakeMovingSumSmoother({kernel.RadiusX()}, {kernel.RadiusY()}, 1, {1, 1}, spec.target);
   }
-  return MakeSeparableSmoother(kernel, AccurateCell(spec), spec.target);
+  const Size cell = AccurateCell(spec);
+  return MakeSeparableSmoother(CellKernel(kernel, cell), cell, spec.target);
 }
 
 }  // namespace bilateral

@@ -29,11 +29,8 @@ GaussPolynomial FitGaussPolynomial(const ChannelSpec& spec, int degree);
 std::unique_ptr<BlockFilter> MakeChebyshevFilter(const ChannelSpec& spec,
                                                  const GaussPolynomial& polynomial);
 
-// The counts from the middle of the range to its lower end.
-inline double HalfRange(const ChannelSpec& spec) { return 1 << (spec.depth - 1); }
-
-// The shortest series that keeps spec.quality with one window for all values, p and q being in
-// units of HalfRange(). Empty if the range sigma is too narrow for that.
+// The shortest series that keeps spec.quality with one window for all values, p and q running from
+// -1 to 1. Empty if the range sigma is too narrow for that.
 std::vector<double> FitWholeRange(const ChannelSpec& spec);
 
 // Without cells, so no pattern aliases, at a cost that grows with the radius.

@@ -51,8 +51,8 @@ class PowerExpansion : public NoMixing {
   }
 
   template <typename R>
-  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
-                            R& weight) const {
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed,
+                            R& weighted_diff, R& weight) const {
     const R distance = value - Centre(units.low);
     const R p = distance * hn::Set(kF32, per_sigma_);
     R total;
@@ -66,7 +66,8 @@ class PowerExpansion : public NoMixing {
       higher = power;
     }
     const F32 serve = Floats(lattice.serve);
-    pull = pull + IfNearer(distance, serve, NegMulAdd(p, total, moment) * hn::Set(kF32, sigma_));
+    weighted_diff = weighted_diff +
+                    IfNearer(distance, serve, NegMulAdd(p, total, moment) * hn::Set(kF32, sigma_));
     weight = weight + IfNearer(distance, serve, total);
   }
 

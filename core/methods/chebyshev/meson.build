@@ -2,5 +2,4 @@ core_sources += files(
   'chebyshev_filter.cc',
   'gauss_polynomial.cc',
   'near_blur_filter.cc',
-  'whole_range_fit.cc',
 )

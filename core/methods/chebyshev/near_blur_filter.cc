@@ -7,8 +7,9 @@
 #include <cmath>
 #include <string>
 
+#include "core/methods/cells/separable_terms.h"
 #include "core/methods/chebyshev/chebyshev.h"
-#include "core/methods/error_budget.h"
+#include "core/methods/error_model.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/chebyshev/near_blur_filter.cc"
@@ -17,7 +18,7 @@
 
 #include "core/base/simd/byte_ops-inl.h"
 #include "core/base/simd/dispatch.h"
-#include "core/methods/cells/word_convolution-inl.h"
+#include "core/methods/cells/convolution-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
@@ -31,7 +32,7 @@ constexpr double kLargestComponent = kOne / 2 - 64;
 constexpr int kGaussianDegree = 4;
 constexpr int kGaussianSquarings = 3;
 // Rounding the words moves a flat picture by 0.016 levels, as a root mean square: 1.4 units of
-// kLargestComponent in each of two sums. Moves of up to eight times that count as none.
+// kLargestComponent in each of two sums. Offsets of up to eight times that count as none.
 constexpr double kStillLevels = 0.125;
 
 int16_t Fixed(double value) {
@@ -40,11 +41,8 @@ int16_t Fixed(double value) {
 
 // Leaving out a share of the window changes the shares of two values by at most as much.
 std::vector<int16_t> TapsToKeep(const ChannelSpec& spec, std::vector<float> taps) {
-  // In range sigmas. Two even shares t sigmas apart move by 4 t g / (1 + g)^2 for each share that
-  // changes sides, where g = exp(-t^2 / 2). This is its peak, at t = 1.45.
-  constexpr double kMovePerShare = 1.11;
-  const double move = std::min<double>(kMovePerShare * spec.range.sigma, spec.Peak());
-  const double least_kept = Magnitude(taps) * (1 - ErrorBudget(spec).taps / move);
+  const ErrorModel model(spec);
+  const double least_kept = Magnitude(taps) * (1 - model.taps / model.offset_per_share);
   while (taps.size() > 1 && Magnitude(taps) - 2 * taps.back() >= least_kept) taps.pop_back();
   return FixedTaps(taps, 1 / Magnitude(taps));
 }
@@ -53,7 +51,7 @@ class NearBlurFilter : public BlockFilter {
  public:
   NearBlurFilter(const ChannelSpec& spec, const std::vector<double>& coefficients)
       : depth_(spec.depth), invalid_value_(spec.invalid_value) {
-    const double mu = Square(HalfRange(spec) / spec.range.sigma);
+    const double mu = Square((1 << (spec.depth - 1)) / spec.range.sigma);
     const double exponent = mu / 2 / (1 << kGaussianSquarings);
     const std::vector<double> series = ChebyshevCoefficients(exponent, kGaussianDegree);
     for (int n = 0; n <= kGaussianDegree; ++n)
@@ -110,7 +108,8 @@ class NearBlurFilter : public BlockFilter {
             static_cast<double>(block.Area()) / kWordLanes * (kToFinish + count * kToWeigh)};
   }
 
-  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
+  void Run(const BlockInput& block, const Tile& out, Arena arena, BlockLog& log) const override {
+    const Tile& in = block.samples;
     const Workspace work = Carve(in.size, arena);
     const Size halo = traits_.halo;
     const ptrdiff_t count = work.stride * in.size.height;
@@ -121,10 +120,10 @@ class NearBlurFilter : public BlockFilter {
         Raise(work, count + 2 * halo.height * work.stride, powers_[n - 1].half_growth);
       }
       log.Lap(kExpandStage);
-      Convolve<int16_t, -1, false>(work.component, work.stride, down_, nullptr, 0, work.columns,
-                                   count);
-      Convolve<int16_t, -1, false>(work.columns, 1, across_, nullptr, 0,
-                                   work.smoothed + n * work.plane, count - 2 * halo.width);
+      Convolve<int16_t, int16_t, -1>(work.component, work.stride, down_, nullptr, 0, work.columns,
+                                     count);
+      Convolve<int16_t, int16_t, -1>(work.columns, 1, across_, nullptr, 0,
+                                     work.smoothed + n * work.plane, count - 2 * halo.width);
       log.Lap(kSmoothStage);
     }
     log.components = static_cast<int>(Components());

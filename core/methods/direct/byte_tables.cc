@@ -51,7 +51,8 @@ double Farthest(const ChannelSpec& spec, const RangeTable& range, size_t entry) 
 
 // The most that four taps can add to a sum of weighted distances.
 template <typename Weights>
-double LargestPull(const ChannelSpec& spec, const RangeTable& range, const Weights& weights) {
+double LargestWeightedDiff(const ChannelSpec& spec, const RangeTable& range,
+                           const Weights& weights) {
   double largest = 0;
   for (size_t i = 0; i < range.weights.size(); ++i) {
     largest = std::max(largest, Farthest(spec, range, i) * weights[i]);
@@ -59,28 +60,30 @@ double LargestPull(const ChannelSpec& spec, const RangeTable& range, const Weigh
   return kTapsPerStep * largest;
 }
 
-// As large as lets one run hold all of `pulls`, which are in counts times weights.
-int ValueShift(const ChannelSpec& spec, const RangeTable& range, const std::vector<double>& pulls) {
+// As large as lets one run hold all of `weighted differences`, which are in counts times weights.
+int ValueShift(const ChannelSpec& spec, const RangeTable& range,
+               const std::vector<double>& weighted_diffs) {
   // More runs are better than dropping more bits, which would show as steps in a ramp.
   constexpr int kMostBitsDropped = 2;
   const auto fitting = [](double counts) {
     return static_cast<int>(std::floor(std::log2(kLargestSum / std::max(counts, 1.0))));
   };
   double total = 0;
-  for (const double pull : pulls) total += pull;
-  return std::min({std::max(fitting(total / kWholeWeight), -kMostBitsDropped),
-                   fitting(*std::max_element(pulls.begin(), pulls.end()) / kWholeWeight),
-                   fitting(Farthest(spec, range, range.weights.size() - 1))});
+  for (const double weighted_diff : weighted_diffs) total += weighted_diff;
+  return std::min(
+      {std::max(fitting(total / kWholeWeight), -kMostBitsDropped),
+       fitting(*std::max_element(weighted_diffs.begin(), weighted_diffs.end()) / kWholeWeight),
+       fitting(Farthest(spec, range, range.weights.size() - 1))});
 }
 
-std::vector<int> RunLengths(const std::vector<double>& pulls, double limit) {
+std::vector<int> RunLengths(const std::vector<double>& weighted_diffs, double limit) {
   std::vector<int> lengths = {0};
   double sum = 0;
-  for (const double pull : pulls) {
-    sum += pull;
+  for (const double weighted_diff : weighted_diffs) {
+    sum += weighted_diff;
     if (sum > limit && lengths.back() > 0) {
       lengths.push_back(0);
-      sum = pull;
+      sum = weighted_diff;
     }
     ++lengths.back();
   }
@@ -98,7 +101,8 @@ std::optional<ByteTables> MakeByteTables(const ChannelSpec& spec, const Window& 
   double heaviest = kLargestWeight;
   if (!in_words) {
     // Less 1, which a weight can gain in rounding.
-    heaviest = std::min(heaviest, kLargestSum / LargestPull(spec, range, range.weights) - 1);
+    heaviest =
+        std::min(heaviest, kLargestSum / LargestWeightedDiff(spec, range, range.weights) - 1);
   }
   // Half of a word's range is left to the other weights.
   const double own_weight = window.centre_weight * spec.range(0);
@@ -109,7 +113,7 @@ std::optional<ByteTables> MakeByteTables(const ChannelSpec& spec, const Window& 
   const double gain = tables.centre_weight / own_weight;
 
   std::vector<WeightRounder> rounders(range.weights.size());
-  std::vector<double> pulls;
+  std::vector<double> weighted_diffs;
   int total_weight = tables.centre_weight;
   for (const DitheredStep& weighted : DitheredSteps(window, 1 << range.halvings)) {
     ByteStep& step = tables.steps.emplace_back();
@@ -118,12 +122,14 @@ std::optional<ByteTables> MakeByteTables(const ChannelSpec& spec, const Window& 
       step.weights[i] = rounders[i].Round(weighted, gain * weighted.weight * range.weights[i]);
     }
     total_weight += kTapsPerStep * *std::max_element(step.weights.begin(), step.weights.end());
-    pulls.push_back(LargestPull(spec, range, step.weights));
-    if (total_weight > kLargestSum || (!in_words && pulls.back() > INT16_MAX)) return std::nullopt;
+    weighted_diffs.push_back(LargestWeightedDiff(spec, range, step.weights));
+    if (total_weight > kLargestSum || (!in_words && weighted_diffs.back() > INT16_MAX))
+      return std::nullopt;
   }
-  if (in_words) tables.value_shift = ValueShift(spec, range, pulls);
+  if (in_words) tables.value_shift = ValueShift(spec, range, weighted_diffs);
   tables.run_lengths = RunLengths(
-      pulls, in_words ? std::ldexp(kLargestSum * kWholeWeight, -tables.value_shift) : INT16_MAX);
+      weighted_diffs,
+      in_words ? std::ldexp(kLargestSum * kWholeWeight, -tables.value_shift) : INT16_MAX);
   return tables;
 }
 

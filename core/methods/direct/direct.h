@@ -5,18 +5,17 @@
 #include <memory>
 
 #include "core/blocks/block_filter.h"
-#include "core/methods/kernels.h"
+#include "core/methods/direct/window.h"
 
 namespace bilateral {
 
-// The definition, rounded, whatever spec.quality.
-std::unique_ptr<BlockFilter> MakeExactDirectFilter(const ChannelSpec& spec);
+// Serves every spec. With `exact` it is the definition, rounded, whatever spec.quality.
+std::unique_ptr<BlockFilter> MakeDirectFilter(const ChannelSpec& spec, bool exact = false);
 
-// Serves every spec.
-std::unique_ptr<BlockFilter> MakeFloatDirectFilter(const ChannelSpec& spec);
-
-// Two to four times faster, with weights in bytes. Null where those cannot reach the quality.
-std::unique_ptr<BlockFilter> MakeByteDirectFilter(const ChannelSpec& spec);
+// The forms that it takes where it can, in place of floats. They have their weights in bytes, and
+// are two to four times faster. Null where bytes cannot reach the quality.
+std::unique_ptr<BlockFilter> MakeByteDirectFilter(const ChannelSpec& spec, const Window& window);
+std::unique_ptr<BlockFilter> MakeGuidedByteFilter(const ChannelSpec& spec, const Window& window);
 
 }  // namespace bilateral
 

@@ -1,13 +1,11 @@
-// The window filter in floating point, for any depth and kernel.
+// The window filter in floating point, for any depth, kernel and guide, and for holes.
 #include <cmath>
-#include <tuple>
-#include <type_traits>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "core/methods/direct/direct.h"
-#include "core/methods/direct/window.h"
-#include "core/methods/error_budget.h"
+#include "core/methods/error_model.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/direct/float_filter.cc"
@@ -15,13 +13,16 @@
 #include <hwy/highway.h>
 
 #include "core/base/simd/dispatch.h"
+#include "core/image/holes-inl.h"
+#include "core/methods/direct/uneven_runs-inl.h"
 #include "core/methods/range_weight-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 namespace {
 
-// A weigher multiplies the range kernel by a spatial weight that went through its Encode().
+// A weigher multiplies the range kernel by a spatial weight that went through its Encode(). It
+// takes distances in counts times its `scale`.
 template <typename RangeWeight>
 struct ExactWeigher {
   static constexpr double kCost = RangeWeight::kCost + 3;
@@ -31,14 +32,15 @@ struct ExactWeigher {
   }
 
   RangeWeight range;
+  double scale = 1;
 };
 
 // Writes the logarithm of the weight straight into a float's bits, which is right to 3%.
-class RoughGaussianWeigher {
- public:
-  static constexpr double kCost = 7;
+struct RoughGaussianWeigher {
+  static constexpr double kCost = 6;
+  static constexpr double kOctave = 1 << 23;
   explicit RoughGaussianWeigher(double sigma)
-      : falloff_(static_cast<float>(-0.5 / std::log(2.0) / Square(sigma) * kOctave)) {}
+      : scale(std::sqrt(kOctave / 2 / std::log(2.0)) / sigma) {}
 
   static double Encode(double spatial) {
     // A float's bits are linear between powers of two, where log2(1 + x) - x rises to 0.086.
@@ -46,66 +48,34 @@ class RoughGaussianWeigher {
     return (std::log2(spatial) + kCentredBias) * kOctave;
   }
   HWY_INLINE F32 operator()(F32 distance, F32 spatial) const {
-    const F32 bits = hn::MulAdd(hn::Mul(distance, distance), hn::Set(kF32, falloff_), spatial);
+    const F32 bits = hn::NegMulAdd(distance, distance, spatial);
     return hn::BitCast(kF32, TruncateInRange(hn::Max(bits, hn::Zero(kF32))));
   }
 
- private:
-  static constexpr double kOctave = 1 << 23;
-  float falloff_;
+  double scale;
 };
 
-// exp(-|p - q|) is the lesser of exp(p) exp(-q) and exp(-p) exp(q). Each sample's two factors
-// follow its value, in planes of their own.
-class FactoredExponentialWeigher {
- public:
-  static constexpr double kCost = 9;
-  // Beyond this many sigmas, a product times a spatial weight would leave the normal floats.
-  static constexpr double kWidestRange = 60;
-
-  explicit FactoredExponentialWeigher(const ChannelSpec& spec) {
-    for (int value = 0; value <= spec.Peak(); ++value) {
-      const double rising = std::exp((value - spec.Peak() / 2.0) / spec.range.sigma);
-      factors_.push_back({static_cast<float>(rising), static_cast<float>(1 / rising)});
-    }
-    if (spec.invalid_value >= 0) factors_[spec.invalid_value] = {};
-  }
-
-  static double Encode(double spatial) { return spatial; }
-  void Factor(const uint16_t* samples, int count, float* values, ptrdiff_t plane) const {
-    for (int x = 0; x < count; ++x) {
-      std::tie(values[plane + x], values[2 * plane + x]) = factors_[samples[x]];
-    }
-  }
-  HWY_INLINE F32 operator()(const float* own, const float* other, ptrdiff_t plane,
-                            F32 spatial) const {
-    const auto ratio = [plane](const float* over, const float* under) HWY_ATTR {
-      return hn::Mul(hn::LoadU(kF32, over + plane), hn::LoadU(kF32, under + 2 * plane));
-    };
-    return hn::Mul(hn::Min(ratio(own, other), ratio(other, own)), spatial);
-  }
-
- private:
-  std::vector<std::pair<float, float>> factors_;
-};
-
-template <typename Weigher>
+template <typename Weigher, bool kGuided>
 class FloatDirectFilter : public BlockFilter {
-  static constexpr bool kFactored = std::is_same_v<Weigher, FactoredExponentialWeigher>;
-
  public:
   FloatDirectFilter(const ChannelSpec& spec, const Window& window, Weigher weigher)
-      : weigher_(std::move(weigher)), invalid_value_(spec.invalid_value) {
-    centre_weight_ = window.centre_weight * spec.range(0);
+      : weigher_(std::move(weigher)),
+        invalid_value_(spec.invalid_value),
+        fill_holes_(spec.guidance.fill_holes && spec.invalid_value >= 0),
+        centre_weight_(window.centre_weight * spec.range(0)) {
+    const auto add = [this](int x, int y, double weight) {
+      pairs_.push_back({x, y, static_cast<float>(Weigher::Encode(weight))});
+    };
     for (const Tap& tap : window.taps) {
-      const auto weight = static_cast<float>(Weigher::Encode(tap.weight));
-      pairs_.push_back({tap.x, tap.y, weight});
-      if (tap.Images() == 4) pairs_.push_back({-tap.x, tap.y, weight});
+      add(tap.x, tap.y, tap.weight);
+      if (tap.Images() == 4) add(-tap.x, tap.y, tap.weight);
     }
     traits_.method = Method::kDirect;
     traits_.halo = window.radius;
-    traits_.grain = {kUnroll * kFloatLanes, 1};
+    traits_.grain = {kGuided ? kSegment : kUnroll * kFloatLanes, 1};
     traits_.description = std::to_string(2 * pairs_.size() + 1) + " taps in floats";
+    // The centre may be a hole that is to be filled, so it is weighed like any other tap.
+    if (kGuided) add(0, 0, window.centre_weight / 2);
   }
 
   size_t ScratchBytes(Size block) const override {
@@ -115,24 +85,31 @@ class FloatDirectFilter : public BlockFilter {
   }
 
   PerStage Work(Size block, double /*components*/) const override {
-    constexpr double kToConvert = 5;  // vector instructions
+    constexpr double kToConvert = kGuided ? 10 : 5;  // vector instructions
     constexpr double kToDivide = 20;
-    const double per_vector = 2 * Weigher::kCost * static_cast<double>(pairs_.size()) + kToDivide;
+    const double per_vector =
+        2 * (Weigher::kCost + 1) * static_cast<double>(pairs_.size()) + kToDivide;
     return {0, kToConvert * Stride(block) * (block.height + 2 * traits_.halo.height) / kFloatLanes,
             per_vector * static_cast<double>(block.Area()) / kFloatLanes, 0};
   }
 
-  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
-    const ptrdiff_t stride = Stride(in.size);
-    float* values = Carve(in.size, arena);
-    const auto plane = static_cast<ptrdiff_t>(PlaneFloats(in.size));
-    Convert(in.Widened(traits_.halo), values, stride, plane);
+  HWY_FLATTEN void Run(const BlockInput& in, const Tile& out, Arena arena,
+                       BlockLog& log) const override {
+    const Size halo = traits_.halo;
+    const Workspace work = Carve(out.size, arena);
+    const Tile& compared = kGuided ? in.guide : in.samples;
+    Convert(in.samples.Widened(halo), compared.Widened(halo), work);
     log.Lap(kExpandStage);
-    for (int y = 0; y < in.size.height; ++y) {
-      const float* row = values + (y + traits_.halo.height) * stride + traits_.halo.width;
-      for (int x = 0; x < in.size.width; x += kUnroll * kFloatLanes) {
-        FilterVectors(row + x, stride, plane, out.Row(y) + x);
+    const auto filter = [&](int y, int first, int end) HWY_ATTR {
+      const ptrdiff_t row = (y + halo.height) * work.stride + halo.width;
+      for (int x = first; x < end; x += kUnroll * kFloatLanes) {
+        FilterVectors(work, row + x, compared.Row(y) + x, out.Row(y) + x);
       }
+    };
+    if constexpr (kGuided) {
+      work.runs.Visit(in.samples, halo, out, filter);
+    } else {
+      for (int y = 0; y < out.size.height; ++y) filter(y, 0, out.size.width);
     }
     log.Lap(kSmoothStage);
   }
@@ -146,92 +123,106 @@ class FloatDirectFilter : public BlockFilter {
     int y;
     float weight;
   };
+  struct Workspace {
+    ptrdiff_t stride;
+    float* compared;  // times the weigher's scale
+    float* samples;   // only with a guide
+    UnevenRuns runs;
+  };
 
   int Stride(Size block) const {
     return RoundUp(block.width + 2 * traits_.halo.width, kFloatLanes);
   }
-  size_t PlaneFloats(Size block) const {
-    return Size{Stride(block), block.height + 2 * traits_.halo.height}.Area();
-  }
-  float* Carve(Size block, Arena& arena) const {
-    return arena.Take<float>((kFactored ? 3 : 1) * PlaneFloats(block));
+
+  Workspace Carve(Size block, Arena& arena) const {
+    const Size padded = {Stride(block), block.height + 2 * traits_.halo.height};
+    return {padded.width, arena.Take<float>(padded.Area()),
+            arena.Take<float>(kGuided ? padded.Area() : 0), UnevenRuns(block.width, arena)};
   }
 
-  // Holes become a value so far from all others that they have no weight.
-  void Convert(const Tile& samples, float* values, ptrdiff_t stride, ptrdiff_t plane) const {
+  // A hole gets a value so far from all others that it has no weight.
+  void Convert(const Tile samples, const Tile compared, const Workspace work) const {
     const F32 hole = Floats(invalid_value_);
-    for (int y = 0; y < samples.size.height; ++y, values += stride) {
+    const F32 scale = Floats(weigher_.scale);
+    for (int y = 0; y < samples.size.height; ++y) {
       for (int x = 0; x < samples.size.width; x += kFloatLanes) {
-        const F32 value = LoadAsFloats(samples.Row(y) + x);
-        hn::Store(hn::IfThenElse(hn::Eq(value, hole), Floats(1e9), value), kF32, values + x);
+        const F32 sample = LoadAsFloats(samples.Row(y) + x);
+        const F32 scaled = hn::Mul(kGuided ? LoadAsFloats(compared.Row(y) + x) : sample, scale);
+        if (kGuided) hn::Store(sample, kF32, work.samples + y * work.stride + x);
+        hn::Store(hn::IfThenElse(hn::Eq(sample, hole), Floats(1e15), scaled), kF32,
+                  work.compared + y * work.stride + x);
       }
-      if constexpr (kFactored) weigher_.Factor(samples.Row(y), samples.size.width, values, plane);
     }
   }
 
-  HWY_INLINE void FilterVectors(const float* values, ptrdiff_t stride, ptrdiff_t plane,
+  // Sums the weighted samples with a guide, and otherwise their differences from the centre.
+  HWY_INLINE void FilterVectors(const Workspace& work, ptrdiff_t at, const uint16_t* own,
                                 uint16_t* out) const {
     F32 centre[kUnroll];
-    F32 pull[2 * kUnroll];
+    F32 sum[2 * kUnroll];
     F32 total[2 * kUnroll];
-    for (int u = 0; u < kUnroll; ++u) centre[u] = hn::LoadU(kF32, values + u * kFloatLanes);
-    for (int i = 0; i < 2 * kUnroll; ++i) pull[i] = total[i] = hn::Zero(kF32);
+    for (int u = 0; u < kUnroll; ++u) {
+      centre[u] = hn::Mul(LoadAsFloats(own + u * kFloatLanes), Floats(weigher_.scale));
+    }
+    for (int i = 0; i < 2 * kUnroll; ++i) sum[i] = total[i] = hn::Zero(kF32);
     for (const Pair& pair : pairs_) {
-      const ptrdiff_t offset = pair.y * stride + pair.x;
+      const ptrdiff_t offset = pair.y * work.stride + pair.x;
 #pragma GCC unroll 4
       for (int i = 0; i < 2 * kUnroll; ++i) {
-        const float* neighbour = values + (i < kUnroll ? offset : -offset);
-        const int u = i % kUnroll;
-        const F32 distance = hn::Sub(hn::LoadU(kF32, neighbour + u * kFloatLanes), centre[u]);
-        F32 weight = hn::Set(kF32, pair.weight);
-        if constexpr (kFactored) {
-          weight = weigher_(values + u * kFloatLanes, neighbour + u * kFloatLanes, plane, weight);
-        } else {
-          weight = weigher_(distance, weight);
-        }
-        pull[i] = hn::MulAdd(weight, distance, pull[i]);
+        const ptrdiff_t tap = at + (i < kUnroll ? offset : -offset) + i % kUnroll * kFloatLanes;
+        const F32 distance = hn::Sub(hn::LoadU(kF32, work.compared + tap), centre[i % kUnroll]);
+        const F32 weight = weigher_(distance, hn::Set(kF32, pair.weight));
+        sum[i] =
+            hn::MulAdd(weight, kGuided ? hn::LoadU(kF32, work.samples + tap) : distance, sum[i]);
         total[i] = hn::Add(total[i], weight);
       }
     }
 #pragma GCC unroll 2
     for (int u = 0; u < kUnroll; ++u) {
-      const F32 weight = hn::Add(hn::Add(total[u], total[u + kUnroll]), Floats(centre_weight_));
-      const F32 shift = hn::Div(hn::Add(pull[u], pull[u + kUnroll]), weight);
-      StoreRounded(hn::Add(centre[u], shift), out + u * kFloatLanes);
+      // Only a hole can be left with no weight at all.
+      const F32 weight =
+          hn::Add(hn::Add(total[u], total[u + kUnroll]), Floats(kGuided ? 1e-20 : centre_weight_));
+      F32 mean = hn::Div(hn::Add(sum[u], sum[u + kUnroll]), weight);
+      if constexpr (!kGuided) {
+        mean = hn::MulAdd(mean, Floats(1 / weigher_.scale), LoadAsFloats(own + u * kFloatLanes));
+      } else if (fill_holes_) {
+        mean = HoleIf(hn::Lt(weight, Floats(kLeastWeightToFill)), Floats(invalid_value_), mean);
+      }
+      StoreRounded(mean, out + u * kFloatLanes);
     }
   }
 
   Weigher weigher_;
   int invalid_value_;
+  bool fill_holes_;
   double centre_weight_;
   std::vector<Pair> pairs_;
 };
 
+template <typename Weigher>
+std::unique_ptr<BlockFilter> WithWeigher(const ChannelSpec& spec, const Window& window,
+                                         Weigher weigher) {
+  if (spec.Guided())
+    return std::make_unique<FloatDirectFilter<Weigher, true>>(spec, window, std::move(weigher));
+  return std::make_unique<FloatDirectFilter<Weigher, false>>(spec, window, std::move(weigher));
+}
+
 }  // namespace
 
-std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec, bool exact) {
-  const Window window(spec, exact);
+std::unique_ptr<BlockFilter> NewFloatDirectFilter(const ChannelSpec& spec, const Window& window,
+                                                  bool exact) {
   // A weight that is off by 3% moves a pattern of two values by up to 0.8% of the range sigma. Each
   // tap is at another point of that ripple, so about a third of it remains.
   constexpr double kRoughErrorPerSigma = 0.008 / 3;
   const bool rough_will_do =
-      !exact && kRoughErrorPerSigma * spec.range.sigma <= ErrorBudget(spec).table;
-  if (spec.range.shape == RangeShape::kGaussian && rough_will_do) {
-    return std::make_unique<FloatDirectFilter<RoughGaussianWeigher>>(
-        spec, window, RoughGaussianWeigher(spec.range.sigma));
+      spec.Guided() ? spec.quality != Quality::kHigh
+                    : kRoughErrorPerSigma * spec.range.sigma <= ErrorModel(spec).weights;
+  if (!exact && spec.range.shape == RangeShape::kGaussian && rough_will_do) {
+    return WithWeigher(spec, window, RoughGaussianWeigher(spec.range.sigma));
   }
-  const bool exponential = spec.range.shape == RangeShape::kExponential;
-  if (exponential && spec.Peak() <= FactoredExponentialWeigher::kWidestRange * spec.range.sigma) {
-    return std::make_unique<FloatDirectFilter<FactoredExponentialWeigher>>(
-        spec, window, FactoredExponentialWeigher(spec));
-  }
-  const auto with = [&](auto weight) HWY_ATTR {
-    using Weigher = ExactWeigher<decltype(weight)>;
-    return std::unique_ptr<BlockFilter>(
-        new FloatDirectFilter<Weigher>(spec, window, {std::move(weight)}));
-  };
-  if (exponential) return with(ExponentialWeight(spec.range));
-  return WithRangeWeight(spec.range, spec.Peak(), with);
+  return WithRangeWeight(spec.range, spec.RangePeak(), [&](auto weight) HWY_ATTR {
+    return WithWeigher(spec, window, ExactWeigher<decltype(weight)>{std::move(weight)});
+  });
 }
 
 }  // namespace bilateral::HWY_NAMESPACE
@@ -242,12 +233,12 @@ namespace bilateral {
 
 HWY_EXPORT(NewFloatDirectFilter);
 
-std::unique_ptr<BlockFilter> MakeFloatDirectFilter(const ChannelSpec& spec) {
-  return BILATERAL_DISPATCH(NewFloatDirectFilter, spec.target)(spec, /*exact=*/false);
-}
-
-std::unique_ptr<BlockFilter> MakeExactDirectFilter(const ChannelSpec& spec) {
-  return BILATERAL_DISPATCH(NewFloatDirectFilter, spec.target)(spec, /*exact=*/true);
+std::unique_ptr<BlockFilter> MakeDirectFilter(const ChannelSpec& spec, bool exact) {
+  exact = exact || !spec.range.HasSteadyCentre();
+  const Window window(spec, /*whole=*/exact);
+  const auto make_bytes = spec.Guided() ? MakeGuidedByteFilter : MakeByteDirectFilter;
+  if (auto in_bytes = exact ? nullptr : make_bytes(spec, window)) return in_bytes;
+  return BILATERAL_DISPATCH(NewFloatDirectFilter, spec.target)(spec, window, exact);
 }
 
 }  // namespace bilateral

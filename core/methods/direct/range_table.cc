@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/base/arithmetic.h"
-#include "core/methods/error_budget.h"
+#include "core/methods/error_model.h"
 
 namespace bilateral {
 namespace {
@@ -19,7 +19,7 @@ constexpr int kFarthestGuide = INT8_MAX;
 class Judge {
  public:
   explicit Judge(const ChannelSpec& spec)
-      : budget_(spec), mass_(spec.spatial.Mass()), own_weight_(spec.range(0)) {
+      : model_(spec), mass_(spec.spatial.Mass()), own_weight_(spec.range(0)) {
     TraceRangeKernel(spec, [&](int distance, double weight) {
       trace_.emplace_back(distance, weight);
       if (!Tolerates(distance, weight, distance, 0)) reach_ = distance + 1;
@@ -30,7 +30,7 @@ class Judge {
   int Reach() const { return reach_; }
 
   bool Tolerates(const RangeTable& table) const {
-    if (RoundingNoise(table) > budget_.table) return false;
+    if (RoundingNoise(table) > model_.weights) return false;
     const bool guided = table.lanes == Lanes::kGuidedBytes;
     // How far the mean distance between guides can be off.
     const int guides = GuideCount(table.lanes);
@@ -61,14 +61,15 @@ class Judge {
   bool Tolerates(int distance, double weight, double distance_seen, double weight_seen) const {
     const auto within_budget = [&](double neighbours) {
       const double odds = neighbours / own_weight_;
-      const double error = Move(distance_seen, odds * weight_seen) - Move(distance, odds * weight);
-      return std::abs(error) <= budget_.ForWeights(neighbours);
+      const double error =
+          Offset(distance_seen, odds * weight_seen) - Offset(distance, odds * weight);
+      return std::abs(error) <= model_.ForWeights(neighbours);
     };
     return within_budget(1) && within_budget(std::sqrt(mass_)) && within_budget(mass_);
   }
 
   // In texture, each tap rounds at random. That has a deviation of 1 / sqrt(6) of the step in its
-  // pull, and a Gaussian window averages twice as many taps as they weigh.
+  // weighted difference, and a Gaussian window averages twice as many taps as they weigh.
   double RoundingNoise(const RangeTable& table) const {
     const double guide_step = table.lanes == Lanes::kGuidedBytes ? table.counts_per_guide : 0;
     double step = 0;
@@ -80,7 +81,7 @@ class Judge {
     return std::hypot(step, guide_step) / std::sqrt(6 * 2 * std::max(mass_ - 1, 1.0));
   }
 
-  ErrorBudget budget_;
+  ErrorModel model_;
   double mass_;
   double own_weight_;
   int reach_ = 0;

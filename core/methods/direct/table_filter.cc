@@ -62,7 +62,7 @@ class TableDirectFilter : public BlockFilter {
         peak_(spec.Peak()),
         invalid_value_(spec.invalid_value),
         tables_(std::move(tables)),
-        counts_per_pull_(static_cast<float>(
+        counts_per_diff_(static_cast<float>(
             InWords() ? std::ldexp(kWholeWeight, -tables_.value_shift) : range.counts_per_guide)) {
     for (const ByteStep& step : tables_.steps) {
       PlacedStep& encoded = steps_.emplace_back();
@@ -106,7 +106,8 @@ class TableDirectFilter : public BlockFilter {
             0};
   }
 
-  void Run(const Tile& in, const Tile& out, Arena arena, BlockLog& log) const override {
+  void Run(const BlockInput& block, const Tile& out, Arena arena, BlockLog& log) const override {
+    const Tile& in = block.samples;
     const Workspace work = Carve(in.size, arena);
     Place(work);
     const Size halo = traits_.halo;
@@ -117,13 +118,13 @@ class TableDirectFilter : public BlockFilter {
       // Just ahead of their use, so that the rows are still in the cache.
       for (; split <= y + 2 * halo.height; ++split) Split(samples, split, work);
       const ptrdiff_t at = (y + halo.height) * work.stride + halo.width * SampleBytes();
-      RowJob job = {work.planes + at, work.plane_bytes, work.steps,  work.steps,
-                    in.size.width,    work.pulls,       work.weights};
+      RowJob job = {work.planes + at, work.plane_bytes,    work.steps,  work.steps,
+                    in.size.width,    work.weighted_diffs, work.weights};
       for (const int length : tables_.run_lengths) {
         job.first_step = job.end_step;
         job.end_step += length;
         sum_taps(job);
-        job.pulls += in.size.width;
+        job.weighted_diffs += in.size.width;
         job.weights += in.size.width;
       }
       if (peak_ == UINT16_MAX) {
@@ -141,7 +142,7 @@ class TableDirectFilter : public BlockFilter {
     ptrdiff_t plane_bytes;
     uint8_t* planes;  // as RowJob wants them, of the tile with its halo
     PlacedStep* steps;
-    int16_t* pulls;  // one row for each run
+    int16_t* weighted_diffs;  // one row for each run
     int16_t* weights;
   };
 
@@ -158,7 +159,7 @@ class TableDirectFilter : public BlockFilter {
     work.plane_bytes = work.stride * ((block.height + 2 * halo.height) | 1);
     work.planes = arena.Take<uint8_t>(work.plane_bytes * Planes());
     work.steps = arena.Take<PlacedStep>(tables_.steps.size());
-    work.pulls = arena.Take<int16_t>(block.width * tables_.run_lengths.size());
+    work.weighted_diffs = arena.Take<int16_t>(block.width * tables_.run_lengths.size());
     work.weights = arena.Take<int16_t>(block.width * tables_.run_lengths.size());
     return work;
   }
@@ -234,20 +235,20 @@ class TableDirectFilter : public BlockFilter {
     }
   }
 
-  // Rounded guides and products can overshoot, so the result is clamped. With kWide, a move may not
-  // fit a signed word.
+  // Rounded guides and products can overshoot, so the result is clamped. With kWide, an offset may
+  // not fit a signed word.
   template <bool kWide>
-  static HWY_INLINE U16 Moved(U16 own, I32 even_move, I32 odd_move, U16 peak) {
+  static HWY_INLINE U16 Moved(U16 own, I32 even_offset, I32 odd_offset, U16 peak) {
     if constexpr (kWide) {
       const I32 most = hn::Set(kI32, UINT16_MAX);
-      const auto moved = [&](I32 sample, I32 move) HWY_ATTR {
-        return hn::Min(hn::Max(hn::Add(hn::And(sample, most), move), hn::Zero(kI32)), most);
+      const auto moved = [&](I32 sample, I32 offset) HWY_ATTR {
+        return hn::Min(hn::Max(hn::Add(hn::And(sample, most), offset), hn::Zero(kI32)), most);
       };
       const I32 both = hn::BitCast(kI32, own);
       return hn::BitCast(
-          kU16, JoinWords(moved(both, even_move), moved(hn::ShiftRight<16>(both), odd_move)));
+          kU16, JoinWords(moved(both, even_offset), moved(hn::ShiftRight<16>(both), odd_offset)));
     } else {
-      const I16 moved = hn::Add(hn::BitCast(kI16, own), JoinWords(even_move, odd_move));
+      const I16 moved = hn::Add(hn::BitCast(kI16, own), JoinWords(even_offset, odd_offset));
       return hn::BitCast(kU16, hn::Min(hn::Max(moved, hn::Zero(kI16)), hn::BitCast(kI16, peak)));
     }
   }
@@ -255,7 +256,7 @@ class TableDirectFilter : public BlockFilter {
   template <bool kWide>
   void Divide(const Workspace work, const Tile& in, const Tile& out, int y) const {
     const I16 centre = SignedWords(tables_.centre_weight);
-    const F32 to_counts = hn::Set(kF32, counts_per_pull_);
+    const F32 to_counts = hn::Set(kF32, counts_per_diff_);
     const U16 peak = Words(peak_);
     const int width = in.size.width;
     const auto end = static_cast<ptrdiff_t>(width * tables_.run_lengths.size());
@@ -263,19 +264,20 @@ class TableDirectFilter : public BlockFilter {
     uint16_t* after = out.Row(y);
     for (int x = 0; x < width; x += kWordLanes) {
       I16 weight = hn::Add(hn::Load(kI16, work.weights + x), centre);
-      FloatHalves pull(hn::Load(kI16, work.pulls + x));
+      FloatHalves weighted_diff(hn::Load(kI16, work.weighted_diffs + x));
       for (ptrdiff_t at = x + width; at < end; at += width) {
         weight = hn::Add(weight, hn::Load(kI16, work.weights + at));
-        const FloatHalves more(hn::Load(kI16, work.pulls + at));
-        pull.half[0] = hn::Add(pull.half[0], more.half[0]);
-        pull.half[1] = hn::Add(pull.half[1], more.half[1]);
+        const FloatHalves more(hn::Load(kI16, work.weighted_diffs + at));
+        weighted_diff.half[0] = hn::Add(weighted_diff.half[0], more.half[0]);
+        weighted_diff.half[1] = hn::Add(weighted_diff.half[1], more.half[1]);
       }
       const FloatHalves total(weight);
-      const auto move = [&](int i) HWY_ATTR {
-        return RoundInRange(RoughQuotient(hn::Mul(pull.half[i], to_counts), total.half[i]));
+      const auto offset = [&](int i) HWY_ATTR {
+        return RoundInRange(
+            RoughQuotient(hn::Mul(weighted_diff.half[i], to_counts), total.half[i]));
       };
       const U16 own = hn::LoadU(kU16, before + x);
-      hn::StoreU(Moved<kWide>(own, move(0), move(1), peak), kU16, after + x);
+      hn::StoreU(Moved<kWide>(own, offset(0), offset(1), peak), kU16, after + x);
     }
   }
 
@@ -285,16 +287,15 @@ class TableDirectFilter : public BlockFilter {
   int peak_;
   int invalid_value_;
   ByteTables tables_;
-  float counts_per_pull_;
+  float counts_per_diff_;
   std::vector<PlacedStep> steps_;  // all but their offsets
 };
 
 }  // namespace
 
-std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec) {
+std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec, const Window& window) {
   std::vector<TableShape> shapes;
   for (const Lookup& lookup : kLookups) shapes.push_back(lookup.shape);
-  const Window window(spec, /*whole=*/false);
   double taps = 1;
   for (const Tap& tap : window.taps) taps += tap.Images();
   // On NEON, guides also take a subtraction that plain samples do without.
@@ -308,7 +309,10 @@ std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec) {
 
 #else
 
-std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& /*spec*/) { return nullptr; }
+std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& /*spec*/,
+                                                 const Window& /*window*/) {
+  return nullptr;
+}
 
 #endif  // BILATERAL_HAS_WORD_KERNELS
 }  // namespace bilateral::HWY_NAMESPACE
@@ -319,8 +323,8 @@ namespace bilateral {
 
 HWY_EXPORT(NewByteDirectFilter);
 
-std::unique_ptr<BlockFilter> MakeByteDirectFilter(const ChannelSpec& spec) {
-  return BILATERAL_DISPATCH(NewByteDirectFilter, spec.target)(spec);
+std::unique_ptr<BlockFilter> MakeByteDirectFilter(const ChannelSpec& spec, const Window& window) {
+  return BILATERAL_DISPATCH(NewByteDirectFilter, spec.target)(spec, window);
 }
 
 }  // namespace bilateral

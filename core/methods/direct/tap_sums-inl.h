@@ -34,7 +34,7 @@ struct RowJob {
   const PlacedStep* first_step;
   const PlacedStep* end_step;
   int width;
-  int16_t* pulls;
+  int16_t* weighted_diffs;
   int16_t* weights;
 };
 
@@ -56,7 +56,7 @@ HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
       return BytePair<I8>::Of(LoadSignedBytes(pixels + a), LoadSignedBytes(pixels + b));
     };
     const BytePair<I8> centres[2] = {load(0, next_guide), load(2 * next_guide, 3 * next_guide)};
-    WideWords pull;
+    WideWords weighted_diff;
     WideWords total;
     const PlacedStep* step = job.first_step;
     do {
@@ -71,18 +71,18 @@ HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
         const BytePair<U8> weights = {weigh(0), weigh(1)};
         const BytePair<I8> differences = {hn::SaturatedSub(guides.parts[0], centre.parts[0]),
                                           hn::SaturatedSub(guides.parts[1], centre.parts[1])};
-        pull.AddProducts(weights, kSumsSamples ? guides : differences);
+        weighted_diff.AddProducts(weights, kSumsSamples ? guides : differences);
         return weights;
       };
       const BytePair<U8> first = add_pair(0);
       const BytePair<U8> second = add_pair(2);
       total.Add(BytePair<U8>(hn::Add(first.parts[0], second.parts[0]),
                              hn::Add(first.parts[1], second.parts[1])));
-      pull.Settle();
+      weighted_diff.Settle();
       total.Settle();
     } while (++step != job.end_step);
-    if constexpr (kSumsSamples) pull.SubtractProducts(LoadSignedBytes(pixels), total);
-    pull.Store(job.pulls + x);
+    if constexpr (kSumsSamples) weighted_diff.SubtractProducts(LoadSignedBytes(pixels), total);
+    weighted_diff.Store(job.weighted_diffs + x);
     total.Store(job.weights + x);
   }
 }
@@ -98,7 +98,7 @@ HWY_FLATTEN void SumTapsInWords(const RowJob job) {
     const I16 own_value = LoadSignedWords(values);
     const I16 even_guide = LoadSignedWords(guides);
     const I16 odd_guide = LoadSignedWords(guides + job.plane_bytes);
-    I16 pull = hn::Zero(kI16);
+    I16 weighted_diff = hn::Zero(kI16);
     WideWords total;
     const PlacedStep* step = job.first_step;
     do {
@@ -115,17 +115,18 @@ HWY_FLATTEN void SumTapsInWords(const RowJob job) {
                                      hn::BitCast(kI16, fraction));
         };
         const U8 zero = hn::Zero(kU8);
-        pull = hn::Sub(pull,
-                       hn::Add(weighted(values + a, hn::InterleaveLower(zero, weights)),
-                               weighted(odd_values + b, hn::InterleaveUpper(kU8, zero, weights))));
+        weighted_diff =
+            hn::Sub(weighted_diff,
+                    hn::Add(weighted(values + a, hn::InterleaveLower(zero, weights)),
+                            weighted(odd_values + b, hn::InterleaveUpper(kU8, zero, weights))));
         return weights;
       };
       const U8 first = add_pair(0);
       total.Add(hn::Add(first, add_pair(2)));
-      pull = Settled(pull);
+      weighted_diff = Settled(weighted_diff);
       total.Settle();
     } while (++step != job.end_step);
-    hn::Store(pull, kI16, job.pulls + x);
+    hn::Store(weighted_diff, kI16, job.weighted_diffs + x);
     hn::Store(hn::Add(total.low, total.high), kI16, job.weights + x);
   }
 }

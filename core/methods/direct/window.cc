@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/base/arithmetic.h"
-#include "core/methods/error_budget.h"
+#include "core/methods/error_model.h"
 
 namespace bilateral {
 namespace {
@@ -49,18 +49,12 @@ class Spectrum {
 };
 
 // Stripes of two values are the hardest picture. An error e in their gain shifts a share e / 2 of
-// the window from one value to the other, which changes Move() by 2 e d w / (1 + w)^2.
+// the window from one value to the other.
 class StripeError {
  public:
-  // At the worst contrast d, whose range weight is w.
-  explicit StripeError(const ChannelSpec& spec) {
-    TraceRangeKernel(spec, [&](int distance, double weight) {
-      const double counts = 2 * distance * weight / Square(1 + weight);
-      if (counts <= counts_per_gain_) return;
-      counts_per_gain_ = counts;
-      shelter_ = (1 - weight) / (1 + weight);
-    });
-  }
+  explicit StripeError(const ErrorModel& model)
+      : counts_per_gain_(model.offset_per_share / 2),
+        shelter_((1 - model.worst_weight) / (1 + model.worst_weight)) {}
 
   // In counts, if `lost` goes and every kept tap gains `extra`.
   double operator()(const Response& whole, const Response& lost, const Response& kept,
@@ -82,8 +76,8 @@ class StripeError {
   }
 
  private:
-  double counts_per_gain_ = 0;
-  double shelter_ = 0;
+  double counts_per_gain_;
+  double shelter_;
 };
 
 // On a square lattice of dots, a dot's only likes are the taps at multiples of the period. Returns
@@ -103,11 +97,11 @@ double DotError(const ChannelSpec& spec, const std::vector<Tap>& taps, double ce
       before += taps[i].weight * taps[i].Images();
       if (i < count) after += (taps[i].weight + extra) * taps[i].Images();
     }
-    // Move() is steepest where the others weigh as much as the likes.
+    // Offset() is steepest where the others weigh as much as the likes.
     const double distance = std::min<double>(spec.range.Reach(before / mass), spec.Peak());
     const double weight = spec.range(distance);
-    const double error = Move(distance, weight * (mass - after) / after) -
-                         Move(distance, weight * (mass - before) / before);
+    const double error = Offset(distance, weight * (mass - after) / after) -
+                         Offset(distance, weight * (mass - before) / before);
     worst = std::max(worst, std::abs(error) / period);
   }
   return worst;
@@ -116,11 +110,12 @@ double DotError(const ChannelSpec& spec, const std::vector<Tap>& taps, double ce
 void DropLightest(const ChannelSpec& spec, double centre_weight, std::vector<Tap>& taps) {
   // Beyond it, the window is another kernel, however little a narrow range kernel shows it.
   const double largest_share = spec.ByQuality(0.4, 0.18, 0.05);
-  const ErrorBudget budget(spec);
-  // A pixel whose only likenesses were dropped loses their pull, from up to about 1.5 sigmas away.
-  const double farthest_pull = std::min<double>(1.5 * spec.range.Spread(), spec.Peak());
-  const double share_allowed = std::min(budget.one_pixel / farthest_pull, largest_share);
-  const StripeError stripe_error(spec);
+  const ErrorModel model(spec);
+  // A pixel whose only likenesses were dropped loses their weighted difference, from up to
+  // about 1.5 sigmas away.
+  const double farthest_offset = std::min<double>(1.5 * spec.range.Spread(), spec.Peak());
+  const double share_allowed = std::min(model.window_pixel / farthest_offset, largest_share);
+  const StripeError stripe_error(model);
 
   const Spectrum spectrum(spec.spatial);
   Response whole;
@@ -140,14 +135,45 @@ void DropLightest(const ChannelSpec& spec, double centre_weight, std::vector<Tap
     if (taps[count].weight == taps[count - 1].weight) continue;
     // Handing the weight on keeps the balance between a lone pixel and its neighbours.
     const double extra = lost[0] / kept[0];
-    if (stripe_error(whole, lost, kept, extra) <= budget.taps) choices.emplace_back(count, extra);
+    if (stripe_error(whole, lost, kept, extra) <= model.taps) choices.emplace_back(count, extra);
   }
   for (; !choices.empty(); choices.pop_back()) {
     const auto [count, extra] = choices.back();
-    if (DotError(spec, taps, centre_weight, count, extra) > budget.dots) continue;
+    if (DotError(spec, taps, centre_weight, count, extra) > model.dots) continue;
     taps.resize(count);
     for (Tap& tap : taps) tap.weight += extra;
     return;
+  }
+}
+
+// A guide puts no limit on how far the samples differ, so here each lost weight goes to the nearest
+// taps, whose samples are the most alike.
+void FoldRim(const ChannelSpec& spec, double centre_weight, std::vector<Tap>& taps) {
+  // Listing the nearest taps costs the square of their number. Larger windows are seldom run.
+  constexpr size_t kMostTaps = 200;
+  // A sigma below one sample leaves too few taps for any to stand in for another, and the rim may
+  // be all that reaches into a hole.
+  const bool coarse = std::min(spec.spatial.sigma_x, spec.spatial.sigma_y) < 1;
+  if (coarse || spec.invalid_value >= 0 || taps.size() > kMostTaps) return;
+
+  // In sigmas. The tests hold each to its PSNR on a mask of full contrast.
+  const double reach = spec.ByQuality(2.0, 2.3, 3.4);
+  const double lightest = centre_weight * std::exp(-Square(reach) / 2);
+  const auto end = std::find_if(taps.begin(), taps.end(),
+                                [lightest](const Tap& tap) { return tap.weight < lightest; });
+  const std::vector<Tap> rim(end, taps.end());
+  taps.erase(end, taps.end());
+  for (const Tap& lost : rim) {
+    const auto distance = [&](const Tap& tap) {
+      return Square(tap.x - lost.x) + Square(tap.y - lost.y);
+    };
+    double least = HUGE_VAL;
+    for (const Tap& tap : taps) least = std::min(least, distance(tap));
+    const auto is_nearest = [&](const Tap& tap) { return distance(tap) == least; };
+    const auto heirs = static_cast<double>(std::count_if(taps.begin(), taps.end(), is_nearest));
+    for (Tap& tap : taps) {
+      if (is_nearest(tap)) tap.weight += lost.weight * lost.Images() / (heirs * tap.Images());
+    }
   }
 }
 
@@ -162,7 +188,7 @@ Window::Window(const ChannelSpec& spec, bool whole) : centre_weight(spec.spatial
   }
   std::stable_sort(taps.begin(), taps.end(),
                    [](const Tap& a, const Tap& b) { return a.weight > b.weight; });
-  if (!whole) DropLightest(spec, centre_weight, taps);
+  if (!whole) (spec.Guided() ? FoldRim : DropLightest)(spec, centre_weight, taps);
   for (const Tap& tap : taps) {
     radius = {std::max(radius.width, tap.x), std::max(radius.height, tap.y)};
   }

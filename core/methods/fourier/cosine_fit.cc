@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/base/arithmetic.h"
-#include "core/methods/least_squares.h"
+#include "core/methods/fourier/least_squares.h"
 
 namespace bilateral {
 namespace {

@@ -77,24 +77,24 @@ ErrorBound FourierErrorBound(const ChannelSpec& spec, const CosineFit& fit, int 
   const Smoothing smoothing = SmoothingOf(spec.spatial);
   const double own_weight = spec.spatial(0, 0) * spec.range(0);
   // A weighted mean is furthest out when all neighbours are at one distance.
-  double move = 0;
+  double offset = 0;
   for (int d = 0; d <= local_range; ++d) {
     const double others = smoothing.mass * spec.range(d);
-    move = std::max(move, d * others / (own_weight + others));
+    offset = std::max(offset, d * others / (own_weight + others));
   }
-  // The largest error of a range weight, and of its pull.
+  // The largest error of a range weight, and of its weighted difference.
   double fit_error = 0;
   double fit_pull = 0;
-  double largest_pull = 0;
+  double largest_diff = 0;
   for (int d = 0; d <= local_range; ++d) {
     const double error = std::abs(fit(d) - spec.range(d));
     fit_error = std::max(fit_error, error);
-    fit_pull = std::max(fit_pull, error * (d + move));
-    largest_pull = std::max(largest_pull, spec.range(d) * (d + move));
+    fit_pull = std::max(fit_pull, error * (d + offset));
+    largest_diff = std::max(largest_diff, spec.range(d) * (d + offset));
   }
-  const auto in_levels = [&](double pull, double weight, double rounding) {
+  const auto in_levels = [&](double weighted_diff, double weight, double rounding) {
     if (weight >= own_weight) return kNoErrorBound;
-    return std::min((pull / (own_weight - weight) + rounding) / spec.CountsPerLevel(),
+    return std::min((weighted_diff / (own_weight - weight) + rounding) / spec.CountsPerLevel(),
                     kNoErrorBound);
   };
 
@@ -107,15 +107,16 @@ ErrorBound FourierErrorBound(const ChannelSpec& spec, const CosineFit& fit, int 
                             2 * static_cast<double>(fit.coefficients.size());
   const double sum_error = operations * kRounding * coefficients;
   const double phasor_error = PhasorError(fit, spec.Peak());
-  const double pull = smoothing.magnitude * (fit_pull + phasor_error * (local_range + move) +
-                                             sum_error * (spec.Peak() + move)) +
-                      smoothing.error * largest_pull;
+  const double weighted_diff =
+      smoothing.magnitude *
+          (fit_pull + phasor_error * (local_range + offset) + sum_error * (spec.Peak() + offset)) +
+      smoothing.error * largest_diff;
   const double weight =
       smoothing.magnitude * (fit_error + phasor_error + sum_error) + smoothing.error;
-  // A result that would look like a hole moves one count further.
+  // A result that would pass for a hole moves one count further.
   const double rounding = 0.5 + (spec.invalid_value >= 0 ? 1 : 0) + 4 * kRounding * spec.Peak();
   return {in_levels(smoothing.mass * fit_pull, smoothing.mass * fit_error, 0),
-          in_levels(pull, weight, rounding)};
+          in_levels(weighted_diff, weight, rounding)};
 }
 
 }  // namespace bilateral

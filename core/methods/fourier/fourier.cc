@@ -5,6 +5,7 @@
 #include <map>
 #include <utility>
 
+#include "core/methods/cells/lattice.h"
 #include "core/methods/fourier/error_bound.h"
 #include "core/methods/fourier/local_range.h"
 
@@ -33,9 +34,9 @@ bool SmoothsExactly(const ChannelSpec& spec, double tolerance) {
           std::max(kernel.sigma_x, kernel.sigma_y) <= kWidestExactSigma);
 }
 
-class FourierLook : public PlaneLook {
+class FourierPrepass : public Prepass {
  public:
-  FourierLook(const ChannelSpec& spec, double tolerance, HandOver hand_over)
+  FourierPrepass(const ChannelSpec& spec, double tolerance, HandOver hand_over)
       : spec_(spec),
         users_tolerance_(tolerance > 0),
         // The errors of a whole window must not outweigh a lone pixel.
@@ -43,7 +44,7 @@ class FourierLook : public PlaneLook {
                                     : spec.ByQuality(1.0, 0.4, 0.04) / spec.spatial.Mass()),
         // A box is always summed exactly.
         smoother_(SmoothsExactly(spec, tolerance) && spec.spatial.shape != SpatialShape::kBox
-                      ? MakeSeparableSmoother(spec.spatial, {1, 1}, spec.target)
+                      ? MakeSeparableSmoother(CellKernel(spec.spatial, {1, 1}), {1, 1}, spec.target)
                       : MakeSmoother(spec)),
         reach_(Reach(smoother_->Grid())),
         hand_over_(std::move(hand_over)) {}
@@ -52,24 +53,22 @@ class FourierLook : public PlaneLook {
     Needs needs;
     needs.halo = reach_;
     needs.block = UsualBlock(shape, reach_);
-    needs.note_bytes = sizeof(int);
+    needs.data_bytes = sizeof(int);
     needs.scratch_bytes = LocalRangeScratchBytes(needs.block, reach_);
     return needs;
   }
 
-  void Note(const BlockInput& in, Arena arena) const override {
+  void Gather(const BlockInput& in, Arena arena) const override {
     const int range = LocalRange(in.samples, reach_, arena, spec_.target);
-    const std::lock_guard lock(notes_mutex_);
-    int& largest = *in.notes.As<int>();
+    const std::lock_guard lock(data_mutex_);
+    int& largest = *in.prepass.As<int>();
     largest = std::max(largest, range);
   }
 
-  // Nearby ranges share one fit, and each is kept.
-  FilterChoice Conclude(const PlaneNotes& notes, Arena /*arena*/) const override {
-    const int range = std::min(RoundedUpRange(*notes.As<int>()), spec_.Peak());
-    auto known = by_range_.find(range);
-    if (known == by_range_.end()) known = by_range_.emplace(range, FittedTo(range)).first;
-    const Fitted& fitted = known->second;
+  FilterChoice Conclude(const PrepassData& data, Arena /*arena*/) const override {
+    const int range = *data.As<int>();
+    if (!FittedNear(static_cast<int>(data.WithHysteresis(range))).filter) return hand_over_();
+    const Fitted& fitted = FittedNear(range);
     if (!fitted.filter) return hand_over_();
     return {fitted.filter.get(), nullptr, fitted.warning, fitted.terms, fitted.error_bound};
   }
@@ -81,6 +80,14 @@ class FourierLook : public PlaneLook {
     double error_bound = kNoErrorBound;
     const char* warning = nullptr;
   };
+
+  // Nearby ranges share one fit, and each is kept.
+  const Fitted& FittedNear(int measured) const {
+    const int range = std::min(RoundedUpRange(measured), spec_.Peak());
+    const auto known = by_range_.find(range);
+    return (known != by_range_.end() ? known : by_range_.emplace(range, FittedTo(range)).first)
+        ->second;
+  }
 
   std::optional<CosineFit> Fit(int range) const {
     // A Gaussian cut off before it has died away has a corner, which costs many terms.
@@ -115,7 +122,7 @@ class FourierLook : public PlaneLook {
     if (!fit) return {};
     Fitted fitted;
     fitted.filter = MakeFourierFilter(spec_, *fit, smoother_);
-    if (!IsFastEnough(*fitted.filter, range, spec_)) return {};
+    if (!KeepsTimeLimit(*fitted.filter, range, spec_)) return {};
     fitted.terms = static_cast<int>(fit->coefficients.size());
     if (smoother_->Grid().cell.Area() > 1) return fitted;
     const ErrorBound bound = FourierErrorBound(spec_, *fit, range);
@@ -139,9 +146,9 @@ class FourierLook : public PlaneLook {
 
 }  // namespace
 
-std::unique_ptr<PlaneLook> MakeFourierLook(const ChannelSpec& spec, double tolerance,
-                                           HandOver hand_over) {
-  return std::make_unique<FourierLook>(spec, tolerance, std::move(hand_over));
+std::unique_ptr<Prepass> MakeFourierPrepass(const ChannelSpec& spec, double tolerance,
+                                            HandOver hand_over) {
+  return std::make_unique<FourierPrepass>(spec, tolerance, std::move(hand_over));
 }
 
 }  // namespace bilateral

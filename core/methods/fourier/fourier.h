@@ -4,8 +4,8 @@
 
 #include <memory>
 
+#include "core/blocks/prepass.h"
 #include "core/methods/cells/smoother.h"
-#include "core/methods/cells/time_limit.h"
 #include "core/methods/fourier/cosine_fit.h"
 #include "core/methods/kernels.h"
 
@@ -17,8 +17,8 @@ std::unique_ptr<BlockFilter> MakeFourierFilter(const ChannelSpec& spec, const Co
 
 // Measures the local range, and names the filter fitted to it. A `tolerance` of 0 follows
 // spec.quality. Hands over if the tolerance takes too many terms.
-std::unique_ptr<PlaneLook> MakeFourierLook(const ChannelSpec& spec, double tolerance,
-                                           HandOver hand_over);
+std::unique_ptr<Prepass> MakeFourierPrepass(const ChannelSpec& spec, double tolerance,
+                                            HandOver hand_over);
 
 }  // namespace bilateral
 

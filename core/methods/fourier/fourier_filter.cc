@@ -87,7 +87,7 @@ class CosineExpansion : public NoMixing {
     const int most = grid.cell.Area() > 1 ? kMostTermsAtOnce : 4;
     lattice.batch = DivideUp(lattice.units, DivideUp(lattice.units, most));
     lattice.cost = 4;
-    lattice.counts_per_pull = centred_.Counts();
+    lattice.counts_per_diff = centred_.Counts();
   }
 
   template <typename R>
@@ -105,8 +105,8 @@ class CosineExpansion : public NoMixing {
   }
 
   template <typename R>
-  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
-                            R& weight) const {
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed,
+                            R& weighted_diff, R& weight) const {
     R total;
     R moment;
     Harmonics<R> term(value * hn::Set(kF32, turns_per_count_), units.low, R::All(Floats(1)));
@@ -117,7 +117,7 @@ class CosineExpansion : public NoMixing {
       moment =
           MulAdd(term.now.cosine, smoothed[i + 2], MulAdd(term.now.sine, smoothed[i + 3], moment));
     }
-    pull = pull + NegMulAdd(centred_(value), total, moment);
+    weighted_diff = weighted_diff + NegMulAdd(centred_(value), total, moment);
     weight = weight + total;
   }
 

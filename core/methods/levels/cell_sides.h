@@ -4,25 +4,25 @@
 
 #include <vector>
 
-#include "core/methods/levels/level_budget.h"
+#include "core/methods/error_model.h"
 #include "core/methods/levels/tent_axis.h"
 
 namespace bilateral {
 
-// The overhang of a block limits the width, and the look's strips the height.
+// The overhang of a block limits the width, and the prepass's strips the height.
 constexpr int kLargestSide = 64;
 
 struct CellSide {
   TentAxis axis;
   int radius;
-  double error;  // a root mean square, in 8-bit levels
-  double dent = 0;
+  double error;  // a root mean square, in counts
+  double bias_correction = 0;
   Interval own_weight = {1, 1};
   std::vector<double> taps = {};  // of a Gaussian
 };
 
 // The widths if `across`, otherwise the heights; the longest first.
-std::vector<CellSide> CellSides(const ChannelSpec& spec, const LevelBudget& budget, bool across);
+std::vector<CellSide> CellSides(const ChannelSpec& spec, const ErrorModel& model, bool across);
 
 }  // namespace bilateral
 

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <vector>
 
-#include "core/methods/cells/smoother.h"
 #include "core/methods/levels/stages.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -22,50 +21,38 @@ constexpr double kLeastWeight = 1e-20;
 
 class FloatMixer : public Mixer {
  public:
-  FloatMixer(const LevelPlan& plan, SimdTarget target)
-      : smoother_(MakeSeparableSmoother(plan.spatial, plan.Cell(), target)),
-        guided_(plan.guided),
-        levels_(plan.scale.levels),
+  explicit FloatMixer(const HistogramPlan& plan)
+      : guided_(plan.guided),
         radius_(plan.range.Radius()),
         unit_(std::ldexp(1.0F, plan.fraction_bits)),
         weight_(plan.range.weight),
         // Means of 16 bits lose one, which must be dropped, not rounded: the slice puts it back.
-        offset_(plan.guided && plan.fraction_bits < 0 ? -0.25F : 0) {
-    for (const float tap : plan.range.pull) pull_.push_back(tap * unit_);
+        rounding_(plan.guided && plan.fraction_bits < 0 ? -0.25F : 0) {
+    for (const float tap : plan.range.weighted_diff) weighted_diff_.push_back(tap * unit_);
   }
 
-  size_t TempFloats(Size nodes) const override {
-    return std::max(smoother_->TempFloats(nodes),
-                    size_t{2} * kFloatLanes * (levels_ + 2 * radius_ + 2));
-  }
-
-  void Smooth(const BinPlanes& bins, Span levels, Size nodes, float* temp) const override {
-    for (float* plane = bins[levels.low]; plane < bins[levels.high + 1]; plane += bins.stride) {
-      smoother_->Run(plane, nodes, temp);
-    }
-  }
-
-  void FindMoves(const BinPlanes& bins, const NodeLevels* levels, int vectors,
-                 const MovePlanes& moves, const BinPlanes& weights, float* temp) const override {
+  void FindOffsets(const BinPlanes& histograms, const NodeBins* bins, int vectors,
+                   const OffsetPlanes& offsets, const BinPlanes& weights,
+                   float* temp) const override {
     for (int i = 0; i < vectors; ++i) {
-      const auto [wanted, smoothed] = levels[i];
+      const auto [wanted, smoothed] = bins[i];
       if (wanted.low > wanted.high) continue;
       const ptrdiff_t node = ptrdiff_t{i} * kFloatLanes;
       if (guided_) {
-        Copy<2>(bins, smoothed, wanted, node, temp);
-        Means(temp, wanted, node, moves, weights);
+        Copy<2>(histograms, smoothed, wanted, node, temp);
+        Means(temp, wanted, node, offsets, weights);
       } else {
-        Copy<1>(bins, smoothed, wanted, node, temp);
-        Moves(temp, wanted, node, moves);
+        Copy<1>(histograms, smoothed, wanted, node, temp);
+        Offsets(temp, wanted, node, offsets);
       }
     }
   }
 
  private:
-  // Gathers the levels that `wanted` and the one after it reach. A table's terms may leave a count
+  // Gathers the bins that `wanted` and the one after it reach. A table's terms may leave a count
   // below zero.
   template <int kSums>
-  HWY_INLINE void Copy(const BinPlanes bins, Span smoothed, Span wanted, ptrdiff_t node,
+  HWY_INLINE void Copy(const BinPlanes histograms, Span smoothed, Span wanted, ptrdiff_t node,
                        float* copy) const {
     const Span all = {wanted.low - radius_, wanted.high + radius_ + 1};
     const Span held = {std::max(all.low, smoothed.low), std::min(all.high, smoothed.high)};
@@ -76,31 +63,32 @@ class FloatMixer : public Mixer {
       }
     };
     zeros_to(std::min(held.low, all.high + 1));
-    for (ptrdiff_t at = (k - bins.first_level) * kSums * bins.stride + node; k <= held.high;
-         ++k, at += kSums * bins.stride, copy += kSums * kFloatLanes) {
-      hn::Store(hn::Max(hn::Load(kF32, bins.first + at), hn::Zero(kF32)), kF32, copy);
+    for (ptrdiff_t at = (k - histograms.first_bin) * kSums * histograms.stride + node;
+         k <= held.high; ++k, at += kSums * histograms.stride, copy += kSums * kFloatLanes) {
+      hn::Store(hn::Max(hn::Load(kF32, histograms.first + at), hn::Zero(kF32)), kF32, copy);
       if (kSums > 1)
-        hn::Store(hn::Load(kF32, bins.first + at + bins.stride), kF32, copy + kFloatLanes);
+        hn::Store(hn::Load(kF32, histograms.first + at + histograms.stride), kF32,
+                  copy + kFloatLanes);
     }
     zeros_to(all.high + 1);
   }
 
-  // Two levels at a time, which share their loads.
-  HWY_INLINE void Moves(const float* copy, Span wanted, ptrdiff_t node,
-                        const MovePlanes moves) const {
+  // Two bins at a time, which share their loads.
+  HWY_INLINE void Offsets(const float* copy, Span wanted, ptrdiff_t node,
+                          const OffsetPlanes offsets) const {
     const int radius = radius_;
     const float* weights = weight_.data();
-    const float* pulls = pull_.data();
+    const float* weighted_diffs = weighted_diff_.data();
     const float* centre = copy + radius * kFloatLanes;
     for (int k = wanted.low; k <= wanted.high; k += 2, centre += 2 * kFloatLanes) {
       F32 below[2] = {hn::Load(kF32, centre), hn::Load(kF32, centre + kFloatLanes)};
       F32 above[2] = {below[0], below[1]};
       F32 total[2];
-      F32 pull[2];
+      F32 weighted_diff[2];
 #pragma GCC unroll 2
       for (int i = 0; i < 2; ++i) {
         total[i] = hn::MulAdd(below[i], hn::Set(kF32, weights[0]), Floats(kLeastWeight));
-        pull[i] = hn::Zero(kF32);
+        weighted_diff[i] = hn::Zero(kF32);
       }
       for (int j = 1; j <= radius; ++j) {
         below[1] = below[0];
@@ -110,15 +98,17 @@ class FloatMixer : public Mixer {
 #pragma GCC unroll 2
         for (int i = 0; i < 2; ++i) {
           total[i] = hn::MulAdd(hn::Add(above[i], below[i]), hn::Set(kF32, weights[j]), total[i]);
-          pull[i] = hn::MulAdd(hn::Sub(above[i], below[i]), hn::Set(kF32, pulls[j]), pull[i]);
+          weighted_diff[i] = hn::MulAdd(hn::Sub(above[i], below[i]),
+                                        hn::Set(kF32, weighted_diffs[j]), weighted_diff[i]);
         }
       }
 #pragma GCC unroll 2
-      for (int i = 0; i < 2; ++i) StoreRounded(hn::Div(pull[i], total[i]), moves[k + i] + node);
+      for (int i = 0; i < 2; ++i)
+        StoreRounded(hn::Div(weighted_diff[i], total[i]), offsets[k + i] + node);
     }
   }
 
-  HWY_INLINE void Means(const float* copy, Span wanted, ptrdiff_t node, const MovePlanes moves,
+  HWY_INLINE void Means(const float* copy, Span wanted, ptrdiff_t node, const OffsetPlanes offsets,
                         const BinPlanes totals) const {
     constexpr int kLevelFloats = 2 * kFloatLanes;
     const int radius = radius_;
@@ -126,7 +116,7 @@ class FloatMixer : public Mixer {
     const F32 scale = hn::Set(kF32, unit_);
     const float* centre = copy + radius * kLevelFloats;
     for (int k = wanted.low; k <= wanted.high; k += 2, centre += 2 * kLevelFloats) {
-      F32 sums[4];  // the weight and the values of one level, then of the next
+      F32 sums[4];  // the weight and the values of one bin, then of the next
 #pragma GCC unroll 4
       for (int i = 0; i < 4; ++i) {
         sums[i] = hn::Mul(hn::Load(kF32, centre + i * kFloatLanes), hn::Set(kF32, weights[0]));
@@ -143,26 +133,24 @@ class FloatMixer : public Mixer {
 #pragma GCC unroll 2
       for (int i = 0; i < 2; ++i) {
         const F32 mean = hn::Div(sums[2 * i + 1], hn::Max(sums[2 * i], Floats(kLeastWeight)));
-        StoreRounded(hn::MulAdd(mean, scale, hn::Set(kF32, offset_)), moves[k + i] + node);
+        StoreRounded(hn::MulAdd(mean, scale, hn::Set(kF32, rounding_)), offsets[k + i] + node);
         if (totals.first != nullptr) hn::Store(sums[2 * i], kF32, totals[k + i] + node);
       }
     }
   }
 
-  std::unique_ptr<Smoother> smoother_;
   bool guided_;
-  int levels_;
   int radius_;
-  float unit_;  // a count, as a move
+  float unit_;  // a count, as an offset
   std::vector<float> weight_;
-  std::vector<float> pull_;
-  float offset_;
+  std::vector<float> weighted_diff_;
+  float rounding_;
 };
 
 }  // namespace
 
-std::unique_ptr<Mixer> NewFloatMixer(const LevelPlan& plan, SimdTarget target) {
-  return std::make_unique<FloatMixer>(plan, target);
+std::unique_ptr<Mixer> NewFloatMixer(const HistogramPlan& plan) {
+  return std::make_unique<FloatMixer>(plan);
 }
 
 }  // namespace bilateral::HWY_NAMESPACE
@@ -173,8 +161,8 @@ namespace bilateral {
 
 HWY_EXPORT(NewFloatMixer);
 
-std::unique_ptr<Mixer> MakeFloatMixer(const LevelPlan& plan, SimdTarget target) {
-  return BILATERAL_DISPATCH(NewFloatMixer, target)(plan, target);
+std::unique_ptr<Mixer> MakeFloatMixer(const HistogramPlan& plan, SimdTarget target) {
+  return BILATERAL_DISPATCH(NewFloatMixer, target)(plan);
 }
 
 }  // namespace bilateral

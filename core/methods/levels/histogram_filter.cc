@@ -5,21 +5,22 @@
 #include <string>
 #include <utility>
 
-#include "core/methods/cells/smoother.h"
 #include "core/methods/levels/levels.h"
 
 namespace bilateral {
 
-HistogramFilter::HistogramFilter(const ChannelSpec& spec, LevelPlan plan)
+HistogramFilter::HistogramFilter(const ChannelSpec& spec, HistogramPlan plan)
     : plan_(std::move(plan)),
       invalid_value_(spec.invalid_value),
       positions_(PositionKernelsFor(spec.target)),
       splat_(plan_.ExactTents() ? MakeTentSplat(plan_, spec) : MakeRunSplat(plan_, spec)),
+      smoother_((plan_.paired ? MakePairedSmoother : MakeSeparableSmoother)(
+          plan_.spatial, plan_.Cell(), spec.target)),
       mixer_(plan_.paired ? MakePairedMixer(plan_, spec.target)
                           : MakeFloatMixer(plan_, spec.target)),
       slicer_(MakeSlicer(plan_, spec)) {
   if (plan_.plane_wide)
-    plane_bins_.emplace(plan_, invalid_value_, positions_, *splat_, *mixer_, *this);
+    plane_histograms_.emplace(plan_, invalid_value_, positions_, *splat_, *smoother_, *this);
   if (spec.guidance.fill_holes && invalid_value_ >= 0) hole_filler_.emplace(plan_, spec);
   const Size cell = plan_.Cell();
   const Size lead = plan_.Lead();
@@ -45,19 +46,6 @@ PerStage HistogramFilter::Work(Size block, double components) const {
   return plan_.Work(block, components);
 }
 
-PerStage HistogramFilter::WholeWork(Size block, double components, double nearby) const {
-  PerStage work = plan_.Work(block, components, nearby);
-  if (!plan_.plane_wide) return work;
-  // The look sums each pixel once, and smooths every level that the plane holds.
-  LevelLayout look = plan_;
-  look.plane_wide = false;
-  const PerStage with_halo = look.Work(block, plan_.scale.levels, nearby);
-  work[kExpandStage] += with_halo[kExpandStage] * static_cast<double>(block.Area()) /
-                        static_cast<double>(look.Covered(block).Area());
-  work[kSmoothStage] += with_halo[kSmoothStage];
-  return work;
-}
-
 bool HistogramFilter::ServesAsGathered() const { return plan_.scale.OneWindow() && !hole_filler_; }
 
 HistogramFilter::Workspace HistogramFilter::Carve(Size block, Arena& arena) const {
@@ -65,7 +53,7 @@ HistogramFilter::Workspace HistogramFilter::Carve(Size block, Arena& arena) cons
   const Size nodes = plan_.Nodes(block);
   const size_t plane = PaddedPlane(nodes.Area());
   const auto stride = static_cast<ptrdiff_t>(plane);
-  const size_t levels = plan_.scale.levels + 2;
+  const size_t bins = plan_.scale.bins + 2;
   const auto spans = [&](Size size, int rows) {
     return arena.Take<Span>(size.Area() / plan_.lanes / rows);
   };
@@ -81,20 +69,20 @@ HistogramFilter::Workspace HistogramFilter::Carve(Size block, Arena& arena) cons
   work.united = arena.Take<Span>(columns + plan_.across.side);
   if (plan_.guided)
     work.flat = spans({2 * covered.width, covered.height + plan_.down.side}, plan_.down.side);
-  work.node_levels = arena.Take<NodeLevels>(plane / (plan_.lanes / 2));
+  work.node_bins = arena.Take<NodeBins>(plane / (plan_.lanes / 2));
   // The splat writes just before the first plane.
   constexpr size_t kLead = Arena::kAlignment / sizeof(float);
-  work.bins = {arena.Take<float>(kLead + plane * (levels * plan_.PlanesPerPair() / 2)) + kLead,
-               stride, nodes.width, 0, plan_.PlanesPerPair()};
-  work.moves = {arena.Take<int16_t>(plane * levels), stride, nodes.width};
-  if (hole_filler_) work.weights = {arena.Take<float>(plane * levels), stride, nodes.width};
-  work.temp = arena.Take<float>(std::max(mixer_->TempFloats(nodes), SplatTempFloats(plan_)));
-  work.ramps = arena.Take<int16_t>(3 * levels * plan_.lanes);
+  work.histograms = {arena.Take<float>(kLead + plane * (bins * plan_.PlanesPerPair() / 2)) + kLead,
+                     stride, nodes.width, 0, plan_.PlanesPerPair()};
+  work.offsets = {arena.Take<int16_t>(plane * bins), stride, nodes.width};
+  if (hole_filler_) work.weights = {arena.Take<float>(plane * bins), stride, nodes.width};
+  work.temp = arena.Take<float>(
+      std::max({smoother_->TempFloats(nodes), MixerTempFloats(plan_), SplatTempFloats(plan_)}));
+  work.ramps = arena.Take<int16_t>(3 * bins * plan_.lanes);
   return work;
 }
 
-void HistogramFilter::RunPlaced(const BlockInput& in, const Tile& out, Arena arena,
-                                BlockLog& log) const {
+void HistogramFilter::Run(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const {
   Workspace work = Carve(in.samples.size, arena);
   int next = 0;
   if (!plan_.scale.OneWindow()) {
@@ -106,9 +94,9 @@ void HistogramFilter::RunPlaced(const BlockInput& in, const Tile& out, Arena are
   }
 }
 
-int HistogramFilter::RunWindow(const BlockInput& in, LevelScale::Window window, const Tile& so_far,
+int HistogramFilter::RunWindow(const BlockInput& in, BinScale::Window window, const Tile& so_far,
                                const Tile& out, Workspace& work, BlockLog& log) const {
-  const LevelScale& scale = plan_.scale;
+  const BinScale& scale = plan_.scale;
   const Size block = in.samples.size;
   const Size lead = plan_.Lead();
   const auto covered = [&](const Tile& tile) {
@@ -128,14 +116,14 @@ int HistogramFilter::RunWindow(const BlockInput& in, LevelScale::Window window, 
     next = positions_.write(scale, compared, window.gathered.low, window.served, in.samples,
                             hole_filler_ ? -1 : invalid_value_, window.served.high, served);
   }
-  Span used = positions_.scan(served, plan_.BandRows(), scale.per_level, work.bands);
+  Span used = positions_.scan(served, plan_.BandRows(), scale.per_bin, work.bands);
   Span filled;
-  if (!plane_bins_)
-    filled = positions_.scan(gathered, plan_.SplatRows(), scale.per_level, work.splatted);
-  if (plan_.guided && !plane_bins_ && !hole_filler_) {
+  if (!plane_histograms_)
+    filled = positions_.scan(gathered, plan_.SplatRows(), scale.per_bin, work.splatted);
+  if (plan_.guided && !plane_histograms_ && !hole_filler_) {
     SkipFlat(covered(in.samples), block, work);
     const auto all = [&](const Span* spans, Size size, int rows) {
-      return std::accumulate(spans, spans + size.Area() / plan_.lanes / rows, kNoLevels, Union);
+      return std::accumulate(spans, spans + size.Area() / plan_.lanes / rows, kNoBins, Union);
     };
     used = all(work.bands, block, plan_.BandRows());
     filled = all(work.splatted, gathered.size, plan_.SplatRows());
@@ -143,17 +131,17 @@ int HistogramFilter::RunWindow(const BlockInput& in, LevelScale::Window window, 
 
   const int radius = plan_.range.Radius();
   const Span reached = {used.low - radius, used.high + radius};
-  const Span smoothed = plane_bins_ ? plane_bins_->Copy(in, reached, work.bins)
-                                    : SumBins(in, gathered, filled, reached, work, log);
+  const Span smoothed = plane_histograms_ ? plane_histograms_->Copy(in, reached, work.histograms)
+                                          : SumBins(in, gathered, filled, reached, work, log);
   log.components += std::max(smoothed.Count(), 0);
   log.Lap(kSmoothStage);
 
-  work.moves.first_level = work.weights.first_level = used.low & ~1;
-  mixer_->FindMoves(work.bins, work.node_levels, FindNodeLevels(block, smoothed, work), work.moves,
-                    work.weights, work.temp);
+  work.offsets.first_bin = work.weights.first_bin = used.low & ~1;
+  mixer_->FindOffsets(work.histograms, work.node_bins, FindNodeBins(block, smoothed, work),
+                      work.offsets, work.weights, work.temp);
   slicer_->Run(
-      {served, so_far, work.bands, work.columns, work.column_pitch, work.moves, work.ramps}, out);
-  if (hole_filler_) hole_filler_->Run(in.samples, served, work.moves, work.weights, out);
+      {served, so_far, work.bands, work.columns, work.column_pitch, work.offsets, work.ramps}, out);
+  if (hole_filler_) hole_filler_->Run(in.samples, served, work.offsets, work.weights, out);
   log.Lap(kRecombineStage);
   return next;
 }
@@ -176,36 +164,36 @@ void HistogramFilter::SkipFlat(const Tile& values, Size block, const Workspace& 
   for (int y = 0; y < all.height; ++y) {
     for (int x = 0; y < own.height && x < own.width; ++x) {
       if (first[y * all.width + x].Count() == 1) {
-        for (int i = 0; i < bands; ++i) work.bands[(y * bands + i) * own.width + x] = kNoLevels;
+        for (int i = 0; i < bands; ++i) work.bands[(y * bands + i) * own.width + x] = kNoBins;
       } else {
         for (int i = 0; i < window.width; ++i) second[x + i].high = y + window.height - 1;
       }
     }
     for (int x = 0; x < all.width; ++x) {
       for (int i = 0; second[x].high < y && i < runs; ++i)
-        work.splatted[(y * runs + i) * all.width + x] = kNoLevels;
+        work.splatted[(y * runs + i) * all.width + x] = kNoBins;
     }
   }
 }
 
 Span HistogramFilter::SumBins(const BlockInput& in, const Tile& positions, Span filled,
                               Span reached, Workspace& work, BlockLog& log) const {
-  if (filled.low > filled.high) return kNoLevels;
-  BinPlanes& bins = work.bins;
-  bins.first_level = filled.low & ~1;
-  std::fill(bins.first - 1, bins[(filled.high | 1) + 1], 0.0F);
+  if (filled.low > filled.high) return kNoBins;
+  BinPlanes& histograms = work.histograms;
+  histograms.first_bin = filled.low & ~1;
+  std::fill(histograms.first - 1, histograms[(filled.high | 1) + 1], 0.0F);
   const Tile values = in.samples.Part(-plan_.Lead().width, -plan_.Lead().height);
-  splat_->Run(positions, values, work.splatted, /*ends=*/false, bins, work.temp);
+  splat_->Run(positions, values, work.splatted, /*ends=*/false, histograms, work.temp);
   log.Lap(kExpandStage);
 
   const Span smoothed = {std::max(filled.low, reached.low), std::min(filled.high, reached.high)};
-  if (smoothed.low > smoothed.high) return kNoLevels;
-  mixer_->Smooth(bins, smoothed, plan_.Nodes(in.samples.size), work.temp);
+  if (smoothed.low > smoothed.high) return kNoBins;
+  SmoothBins(*smoother_, histograms, smoothed, plan_.Nodes(in.samples.size), work.temp);
   return smoothed;
 }
 
 // Planes and spans both count as one long row, in which a vector of nodes covers `step` columns.
-int HistogramFilter::FindNodeLevels(Size block, Span smoothed, const Workspace& work) const {
+int HistogramFilter::FindNodeBins(Size block, Span smoothed, const Workspace& work) const {
   const int across = block.width / plan_.lanes;
   const int rows = block.height / plan_.down.side;
   const int bands = plan_.down.side / plan_.BandRows();
@@ -216,36 +204,49 @@ int HistogramFilter::FindNodeLevels(Size block, Span smoothed, const Workspace& 
   const int count = vectors * step;
 
   Span* const padded = work.columns - pitch - before;
-  std::fill(padded, work.columns, kNoLevels);
+  std::fill(padded, work.columns, kNoBins);
   for (int y = 0; y < rows; ++y) {
     Span* const row = work.columns + y * pitch;
     positions_.unite(work.bands + y * bands * across, bands, across, across, row);
-    std::fill(row + across, row + pitch, kNoLevels);
+    std::fill(row + across, row + pitch, kNoBins);
   }
-  std::fill(work.columns + rows * pitch, work.columns + count, kNoLevels);
+  std::fill(work.columns + rows * pitch, work.columns + count, kNoBins);
   positions_.unite(padded, 2, pitch, before + count, work.united);
   positions_.unite(work.united, before + step, 1, count - step + 1, work.united);
-  for (int i = 0; i < vectors; ++i) work.node_levels[i] = {work.united[i * step], smoothed};
+  for (int i = 0; i < vectors; ++i) work.node_bins[i] = {work.united[i * step], smoothed};
   // Only paired bins are cheaper for being few.
   if (!plan_.paired) return vectors;
 
   const int after = DivideUp((2 * plan_.radius.width + 1) * plan_.across.side, plan_.lanes);
   positions_.unite(work.splatted, 2 * plan_.radius.height + 2, pitch, (rows + 1) * pitch,
                    work.united);
-  std::fill(work.united + (rows + 1) * pitch, work.united + count + after, kNoLevels);
+  std::fill(work.united + (rows + 1) * pitch, work.united + count + after, kNoBins);
   positions_.unite(work.united, step + after, 1, count - step + 1, work.united);
   for (int i = 0; i < vectors; ++i) {
     const Span near = work.united[i * step];
-    work.node_levels[i].held = {std::max(near.low, smoothed.low),
-                                std::min(near.high, smoothed.high)};
+    work.node_bins[i].held = {std::max(near.low, smoothed.low), std::min(near.high, smoothed.high)};
   }
   return vectors;
 }
 
-std::unique_ptr<BlockFilter> MakeHistogramFilter(const ChannelSpec& spec) {
+std::unique_ptr<BlockFilter> MakeLevelsFilter(const ChannelSpec& spec) {
   const int lanes = PositionKernelsFor(spec.target).lanes;
-  std::optional<LevelPlan> plan = lanes > 0 ? PlanLevels(spec, lanes) : std::nullopt;
-  return plan ? std::make_unique<HistogramFilter>(spec, std::move(*plan)) : nullptr;
+  std::optional<HistogramPlan> plan = lanes > 0 ? PlanHistograms(spec, lanes) : std::nullopt;
+  if (plan) return std::make_unique<HistogramFilter>(spec, std::move(*plan));
+  return spec.Guided() ? MakeSortedFilter(spec) : MakePaperLevelsFilter(spec);
+}
+
+double LevelsWork(const ChannelSpec& spec) {
+  // More belong to a sensor that uses a sliver of its range.
+  constexpr int kMostBins = 100;
+  const std::optional<HistogramPlan> plan = PlanHistograms(spec, 2 * kReferenceLanes);
+  if (plan) {
+    return Total(plan->Work(spec.frame, std::min(plan->scale.bins, kMostBins))) /
+           static_cast<double>(spec.frame.Area());
+  }
+  const std::unique_ptr<BlockFilter> paper = MakePaperLevelsFilter(spec);
+  return paper->WorkPerSample(
+      std::min<double>(paper->Traits().Components(spec.Peak()), 2 * kMostBins));
 }
 
 }  // namespace bilateral

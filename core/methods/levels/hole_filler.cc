@@ -14,19 +14,19 @@ uint16_t FilledSample(const ChannelSpec& spec, double mean, double weight) {
   return hole == spec.Peak() || (mean < hole && hole > 0) ? hole - 1 : hole + 1;
 }
 
-HoleFiller::HoleFiller(const LevelPlan& plan, ChannelSpec spec)
+HoleFiller::HoleFiller(const HistogramPlan& plan, ChannelSpec spec)
     : plan_(plan),
       spec_(std::move(spec)),
-      per_weight_(spec_.spatial.Mass() / plan.spatial.Total() / plan.scale.per_level /
+      per_weight_(spec_.spatial.Mass() / plan.spatial.Total() / plan.scale.per_bin /
                   static_cast<double>(plan.Cell().Area())) {}
 
-void HoleFiller::Run(const Tile& samples, const Tile& positions, const MovePlanes& means,
+void HoleFiller::Run(const Tile& samples, const Tile& positions, const OffsetPlanes& means,
                      const BinPlanes& weights, const Tile& out) const {
   const int hole = spec_.invalid_value;
   const int width_bits = __builtin_ctz(plan_.across.side);
-  const int level_bits = __builtin_ctz(plan_.scale.per_level);
+  const int bin_bits = __builtin_ctz(plan_.scale.per_bin);
   const float per_column = 1.0F / plan_.across.side;
-  const float per_position = 1.0F / plan_.scale.per_level;
+  const float per_position = 1.0F / plan_.scale.per_bin;
   const double per_mean = std::ldexp(1.0, -plan_.fraction_bits);
   const double middle = (spec_.Peak() + 1) / 2.0;
   for (int y = 0; y < out.size.height; ++y) {
@@ -38,12 +38,12 @@ void HoleFiller::Run(const Tile& samples, const Tile& positions, const MovePlane
       if (before[x] != hole && after[x] != hole) continue;
       const int position = positions.Row(y)[x];
       if (position == kNoPosition) continue;
-      const int level = position >> level_bits;
-      const float upper_level = static_cast<float>(position - (level << level_bits)) * per_position;
+      const int bin = position >> bin_bits;
+      const float upper_bin = static_cast<float>(position - (bin << bin_bits)) * per_position;
       const float right = (static_cast<float>(x & (plan_.across.side - 1)) + 0.5F) * per_column;
       const ptrdiff_t node = row_start + (x >> width_bits);
-      const float* weight = weights[level] + node;
-      const int16_t* mean = means[level] + node;
+      const float* weight = weights[bin] + node;
+      const int16_t* mean = means[bin] + node;
       float total = 0;
       float sum = 0;
 #pragma GCC unroll 8
@@ -52,7 +52,7 @@ void HoleFiller::Run(const Tile& samples, const Tile& positions, const MovePlane
         const ptrdiff_t at = bit(0) + bit(1) * means.row + bit(2) * means.stride;
         const float share =
             weight[at] * (bit(0) != 0 ? right : 1 - right) *
-            ((bit(1) != 0 ? lower : 1 - lower) * (bit(2) != 0 ? upper_level : 1 - upper_level));
+            ((bit(1) != 0 ? lower : 1 - lower) * (bit(2) != 0 ? upper_bin : 1 - upper_bin));
         total += share;
         sum += share * static_cast<float>(mean[at]);
       }

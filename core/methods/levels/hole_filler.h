@@ -13,14 +13,14 @@ uint16_t FilledSample(const ChannelSpec& spec, double mean, double weight);
 // is in all of them. A hole is not, so here each node counts by its weight.
 class HoleFiller {
  public:
-  HoleFiller(const LevelPlan& plan, ChannelSpec spec);
+  HoleFiller(const HistogramPlan& plan, ChannelSpec spec);
 
   // Mends those pixels of `out` that have a position, and are holes in `samples` or in `out`.
-  void Run(const Tile& samples, const Tile& positions, const MovePlanes& means,
+  void Run(const Tile& samples, const Tile& positions, const OffsetPlanes& means,
            const BinPlanes& weights, const Tile& out) const;
 
  private:
-  const LevelPlan& plan_;
+  const HistogramPlan& plan_;
   ChannelSpec spec_;
   double per_weight_;  // to a sample's at its own place
 };

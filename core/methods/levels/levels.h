@@ -1,5 +1,5 @@
-// The filter computed at evenly spaced levels, and interpolated between them (Yu et al., section
-// 2).
+// The filter is computed for a few evenly spaced values of the centre pixel, the paper's "levels",
+// and interpolated between them (Yu et al., section 2). Here each is a bin of a local histogram.
 #ifndef BILATERAL_CORE_METHODS_LEVELS_LEVELS_H_
 #define BILATERAL_CORE_METHODS_LEVELS_LEVELS_H_
 
@@ -10,20 +10,19 @@
 
 namespace bilateral {
 
-// One histogram bin for each level: any depth, kernel and guide, and holes. Null where the window
-// is too small for cells of 2x2, and on a target without vectors.
-std::unique_ptr<BlockFilter> MakeHistogramFilter(const ChannelSpec& spec);
+// Histograms, for any depth, kernel and guide, and holes. Where the window is too small for their
+// cells, and on a target without vectors, one of the two below.
+std::unique_ptr<BlockFilter> MakeLevelsFilter(const ChannelSpec& spec);
 
-// An exact box, from a histogram that slides along each row. Null for other kernels and for wide
-// boxes, with a guide, for a range sigma of a few 16-bit counts, and without vectors.
-std::unique_ptr<BlockFilter> MakeSlidingBoxFilter(const ChannelSpec& spec);
+// Roughly its instructions for each sample of a photo without a guide, for kReferenceLanes.
+double LevelsWork(const ChannelSpec& spec);
 
 // As published: two components for each level, in floats, and a box summed exactly. Several times
 // slower, but it serves every spec without a guide.
 std::unique_ptr<BlockFilter> MakePaperLevelsFilter(const ChannelSpec& spec);
 
-// Visits the samples in order of value, so its work is the same however many levels they span. It
-// is slower than the others on any picture but noise. Null where the window is too small for cells.
+// Visits the samples in order of value, so its work is the same however many bins they span. It
+// is slower than the others on any picture but noise.
 std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec);
 
 }  // namespace bilateral

@@ -1,5 +1,5 @@
+#include "core/methods/levels/bin_steps.h"
 #include "core/methods/levels/levels.h"
-#include "core/methods/levels/step_ladder.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/levels/paper_filter.cc"
@@ -45,8 +45,8 @@ class LevelExpansion : public NoMixing {
   }
 
   template <typename R>
-  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
-                            R& weight) const {
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed,
+                            R& weighted_diff, R& weight) const {
     const F32 gather = hn::Set(kF32, gather_);
     const F32 step = hn::Set(kF32, step_);
     const F32 per_step = hn::Set(kF32, per_step_);
@@ -57,7 +57,7 @@ class LevelExpansion : public NoMixing {
       const R share = IfNearer(distance, step, Tent(distance * per_step));
       if (hn::AllTrue(kF32, hn::Eq(share.Max(), hn::Zero(kF32)))) continue;
       const R mean = smoothed[2 * i + 1] / smoothed[2 * i].Map(positive);
-      pull = MulAdd(share, mean * gather - distance, pull);
+      weighted_diff = MulAdd(share, mean * gather - distance, weighted_diff);
       weight = weight + share;
     }
   }

@@ -14,7 +14,7 @@ namespace bilateral::HWY_NAMESPACE {
 namespace {
 
 template <bool kWindows>
-int WriteAll(const LevelScale& scale, const Tile samples, int origin, Span values, const Tile mask,
+int WriteAll(const BinScale& scale, const Tile samples, int origin, Span values, const Tile mask,
              int hole, int next_after, const Tile positions) {
   const U16 origins = Words(origin);
   const U16 low = Words(values.low);
@@ -44,18 +44,18 @@ int WriteAll(const LevelScale& scale, const Tile samples, int origin, Span value
   return kWindows && least <= scale.peak ? least : -1;
 }
 
-int WritePositions(const LevelScale& scale, const Tile& samples, int origin, Span values,
+int WritePositions(const BinScale& scale, const Tile& samples, int origin, Span values,
                    const Tile& mask, int hole, int next_after, const Tile& positions) {
   return (scale.OneWindow() ? WriteAll<false> : WriteAll<true>)(scale, samples, origin, values,
                                                                 mask, hole, next_after, positions);
 }
 
 template <int kRows>
-Span ScanRows(const Tile positions, int per_level, Span* columns) {
+Span ScanRows(const Tile positions, int per_bin, Span* columns) {
   // Exact for ten bits and any step, and for a power of two.
   constexpr int kBits = 20;
-  const int64_t per_position = DivideUp(1 << kBits, per_level);
-  Span all = kNoLevels;
+  const int64_t per_position = DivideUp(1 << kBits, per_bin);
+  Span all = kNoBins;
   for (int top = 0; top < positions.size.height; top += kRows) {
     for (int x = 0; x < positions.size.width; x += kWordLanes) {
       const uint16_t* column = positions.Row(top) + x;
@@ -69,21 +69,21 @@ Span ScanRows(const Tile positions, int per_level, Span* columns) {
       }
       const int highest =
           INT16_MAX - SmallestLane(hn::Sub(Words(INT16_MAX), hn::BitCast(kU16, high)));
-      const Span levels = {static_cast<int>(SmallestLane(low) * per_position >> kBits),
-                           static_cast<int>(highest * per_position >> kBits) + 1};
-      all = Union(all, levels);
-      *columns++ = levels;
+      const Span bins = {static_cast<int>(SmallestLane(low) * per_position >> kBits),
+                         static_cast<int>(highest * per_position >> kBits) + 1};
+      all = Union(all, bins);
+      *columns++ = bins;
     }
   }
   return all;
 }
 
-Span ScanLevels(const Tile& positions, int rows, int per_level, Span* columns) {
+Span ScanBins(const Tile& positions, int rows, int per_bin, Span* columns) {
   auto* scan = rows == 2 ? ScanRows<2> : ScanRows<8>;
   if (rows == 3) scan = ScanRows<3>;
   if (rows == 4) scan = ScanRows<4>;
   if (rows == 6) scan = ScanRows<6>;
-  return scan(positions, per_level, columns);
+  return scan(positions, per_bin, columns);
 }
 
 void ScanFlat(const Tile& samples, int rows, Span* columns) {
@@ -118,7 +118,7 @@ void UniteSpans(const Span* spans, int count, int step, int outputs, Span* out) 
 }  // namespace
 
 PositionKernels OwnPositionKernels() {
-  return {kWordLanes, WritePositions, ScanLevels, ScanFlat, UniteSpans};
+  return {kWordLanes, WritePositions, ScanBins, ScanFlat, UniteSpans};
 }
 
 #else

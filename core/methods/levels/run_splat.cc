@@ -20,10 +20,10 @@ namespace {
 
 class RunSplat : public Splat {
  public:
-  RunSplat(const LevelPlan& plan, int depth)
+  RunSplat(const HistogramPlan& plan, int depth)
       : down_(plan.down),
-        levels_(plan.scale.levels),
-        step_(plan.scale.per_level),
+        bins_(plan.scale.bins),
+        step_(plan.scale.per_bin),
         all_have_positions_(plan.scale.whole),
         middle_(1 << (depth - 1)),
         lanes_(plan.across.side) {
@@ -42,27 +42,27 @@ class RunSplat : public Splat {
 
   // Goes down each column, carrying the sums for the lower row of nodes into the next row of cells.
   void Run(const Tile& positions, const Tile& values, const Span* columns, bool ends,
-           const BinPlanes& bins, float* temp) const override {
+           const BinPlanes& histograms, float* temp) const override {
     const int across = positions.size.width / kWordLanes;
     const int rows = positions.size.height / down_.side;
-    const int sums = bins.per_pair / 2;
-    std::fill_n(temp, kSumFloats * sums * levels_, 0.0F);
+    const int sums = histograms.per_pair / 2;
+    std::fill_n(temp, kSumFloats * sums * bins_, 0.0F);
     for (int i = 0; i < across; ++i) {
       const int x = i * kWordLanes;
-      ptrdiff_t node = x / lanes_.width - (ends ? 0 : bins.row + 1);
-      Span above = kNoLevels;
-      for (int row = 0; row <= rows; ++row, node += bins.row) {
+      ptrdiff_t node = x / lanes_.width - (ends ? 0 : histograms.row + 1);
+      Span above = kNoBins;
+      for (int row = 0; row <= rows; ++row, node += histograms.row) {
         const int top = row * down_.side;
         const Span below =
-            row == rows ? kNoLevels
+            row == rows ? kNoBins
                         : (this->*add_runs_)(positions.Part(x, top), values.Part(x, top),
                                              columns + top / down_.run * across + i, across, temp);
-        const Span levels = Union(above, below);
+        const Span bins = Union(above, below);
         above = below;
-        if (levels.low > levels.high) continue;
+        if (bins.low > bins.high) continue;
         const bool wanted = ends || (row > 0 && row < rows);
-        (this->*add_nodes_)(temp + kSumFloats * sums * levels.low, sums * levels.Count(), x,
-                            wanted ? bins[levels.low] + node : nullptr, bins.stride);
+        (this->*add_nodes_)(temp + kSumFloats * sums * bins.low, sums * bins.Count(), x,
+                            wanted ? histograms[bins.low] + node : nullptr, histograms.stride);
       }
     }
   }
@@ -79,23 +79,23 @@ class RunSplat : public Splat {
     return down_.run == 4 ? &RunSplat::AddRuns<4, kGuided> : &RunSplat::AddRuns<8, kGuided>;
   }
 
-  // Adds one column of one row of cells to `sums`, and returns its levels.
+  // Adds one column of one row of cells to `sums`, and returns its bins.
   template <int kRun, bool kGuided>
   Span AddRuns(Tile positions, Tile values, const Span* columns, int across, float* sums) const {
     const int step = step_;
     const U16 steps = Words(step);
     const I16 ones = SignedWords(1);
-    Span all = kNoLevels;
+    Span all = kNoBins;
     int top = -kRun;
     for (const float share : lower_) {
-      const Span levels = *columns;
+      const Span bins = *columns;
       columns += across;
       top += kRun;
-      if (levels.low > levels.high) continue;
-      all = Union(all, levels);
+      if (bins.low > bins.high) continue;
+      all = Union(all, bins);
       const F32 lower = hn::Set(kF32, share);
       const F32 upper = hn::Set(kF32, 1 - share);
-      float* sum = sums + kSumFloats * (kGuided ? 2 : 1) * levels.low;
+      float* sum = sums + kSumFloats * (kGuided ? 2 : 1) * bins.low;
       const auto add = [&](I32 run) HWY_ATTR {
         const F32 value = hn::ConvertTo(kF32, run);
         hn::Store(hn::MulAdd(value, upper, hn::Load(kF32, sum)), kF32, sum);
@@ -110,7 +110,7 @@ class RunSplat : public Splat {
       U16 slope = Words(kRun * step);
       I32 value_ramp = hn::Zero(kI32);
       I32 value_slope = hn::Zero(kI32);
-      const U16 lowest = Words(levels.low * step);
+      const U16 lowest = Words(bins.low * step);
 #pragma GCC unroll 8
       for (int y = 0; y < kRun; ++y) {
         excess[y] = hn::Sub(hn::LoadU(kU16, positions.Row(top + y)), lowest);
@@ -122,7 +122,7 @@ class RunSplat : public Splat {
           value_slope = hn::Add(value_slope, DotWordPairs(hn::BitCast(kI16, steps), value[y]));
         }
       }
-      const auto add_level = [&](U16 next_ramp, I32 next_value_ramp) HWY_ATTR {
+      const auto add_bin = [&](U16 next_ramp, I32 next_value_ramp) HWY_ATTR {
         const U16 next_slope = hn::Sub(ramp, next_ramp);
         add(DotWordPairs(hn::BitCast(kI16, hn::Sub(slope, next_slope)), ones));
         ramp = next_ramp;
@@ -135,7 +135,7 @@ class RunSplat : public Splat {
         }
       };
       // Unless there are pixels without a position, the last two ramps are zero.
-      for (int k = levels.low + (all_have_positions_ ? 2 : 0); k <= levels.high; ++k) {
+      for (int k = bins.low + (all_have_positions_ ? 2 : 0); k <= bins.high; ++k) {
         U16 next_ramp = hn::Zero(kU16);
         I32 next_value_ramp = hn::Zero(kI32);
 #pragma GCC unroll 8
@@ -147,11 +147,11 @@ class RunSplat : public Splat {
                 hn::Add(next_value_ramp, DotWordPairs(hn::BitCast(kI16, excess[y]), value[y]));
           }
         }
-        add_level(next_ramp, next_value_ramp);
+        add_bin(next_ramp, next_value_ramp);
       }
       if (!all_have_positions_) continue;
-      add_level(hn::Zero(kU16), hn::Zero(kI32));
-      add_level(hn::Zero(kU16), hn::Zero(kI32));
+      add_bin(hn::Zero(kU16), hn::Zero(kI32));
+      add_bin(hn::Zero(kU16), hn::Zero(kI32));
     }
     return all;
   }
@@ -174,7 +174,7 @@ class RunSplat : public Splat {
   }
 
   TentAxis down_;
-  int levels_;
+  int bins_;
   int step_;
   bool all_have_positions_;
   int middle_;  // values are summed about it
@@ -188,13 +188,13 @@ class RunSplat : public Splat {
 
 }  // namespace
 
-std::unique_ptr<Splat> NewRunSplat(const LevelPlan& plan, int depth) {
+std::unique_ptr<Splat> NewRunSplat(const HistogramPlan& plan, int depth) {
   return std::make_unique<RunSplat>(plan, depth);
 }
 
 #else
 
-std::unique_ptr<Splat> NewRunSplat(const LevelPlan& /*plan*/, int /*depth*/) { return nullptr; }
+std::unique_ptr<Splat> NewRunSplat(const HistogramPlan& /*plan*/, int /*depth*/) { return nullptr; }
 
 #endif  // BILATERAL_HAS_WORD_KERNELS
 }  // namespace bilateral::HWY_NAMESPACE
@@ -205,7 +205,7 @@ namespace bilateral {
 
 HWY_EXPORT(NewRunSplat);
 
-std::unique_ptr<Splat> MakeRunSplat(const LevelPlan& plan, const ChannelSpec& spec) {
+std::unique_ptr<Splat> MakeRunSplat(const HistogramPlan& plan, const ChannelSpec& spec) {
   return BILATERAL_DISPATCH(NewRunSplat, spec.target)(plan, spec.depth);
 }
 

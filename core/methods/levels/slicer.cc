@@ -20,7 +20,7 @@ namespace {
 
 constexpr int kOne = 1 << 15;
 
-// An ending turns the moves of the two levels around each pixel into its result. Shares are
+// An ending turns the offsets of the two bins around each pixel into its result. Shares are
 // negated, because a word holds -1 but not 1.
 HWY_INLINE I16 Between(I16 even, I16 odd, I16 minus_odd_share) {
   return hn::Add(even, hn::MulFixedPoint15(hn::Sub(even, odd), minus_odd_share));
@@ -32,21 +32,22 @@ HWY_INLINE U16 UnlessNoPosition(I16 position, U16 result, U16 sample) {
 
 // What the endings need, worked out once.
 struct EndingFigures {
-  EndingFigures(const LevelPlan& plan, int peak_value)
+  EndingFigures(const HistogramPlan& plan, int peak_value)
       : peak(peak_value),
         fraction_bits(plan.fraction_bits),
         bend(static_cast<int>(std::lround(plan.range.bend * kOne))) {
-    // Beside what the bend leaves, a flat picture moves by the rounding of its bins and its moves.
+    // Beside what the bend leaves, a flat picture moves by the rounding of its bins and its
+    // offsets.
     constexpr double kBinRounding = 1.0 / 2000;  // of a step
-    constexpr double kMoveRounding = 2.5;
+    constexpr double kOffsetRounding = 2.5;
     const double counts = plan.range.FlatError() + kBinRounding * plan.scale.step;
-    still = static_cast<int>(std::ldexp(counts, fraction_bits) + kMoveRounding);
+    still = static_cast<int>(std::ldexp(counts, fraction_bits) + kOffsetRounding);
   }
 
   int peak;
   int fraction_bits;
   int bend;
-  int still;  // moves up to this one count as none
+  int still;  // offsets up to this one count as none
 };
 
 // For samples that are their own positions.
@@ -57,8 +58,8 @@ class WholeEnding {
 
   HWY_INLINE U16 operator()(I16 even, I16 odd, I16 minus_odd_share, I16 position,
                             const uint16_t* /*samples*/) const {
-    const I16 move = hn::MulFixedPoint15(Between(even, odd, minus_odd_share), to_counts_);
-    return hn::BitCast(kU16, hn::Min(hn::Max(hn::Add(position, move), hn::Zero(kI16)), peak_));
+    const I16 offset = hn::MulFixedPoint15(Between(even, odd, minus_odd_share), to_counts_);
+    return hn::BitCast(kU16, hn::Min(hn::Max(hn::Add(position, offset), hn::Zero(kI16)), peak_));
   }
 
  private:
@@ -66,7 +67,7 @@ class WholeEnding {
   I16 peak_;
 };
 
-// Adds the move to the full sample, so that what lay between two positions is kept.
+// Adds the offset to the full sample, so that what lay between two positions is kept.
 class ScaledEnding {
  public:
   explicit HWY_INLINE ScaledEnding(const EndingFigures& figures)
@@ -83,13 +84,13 @@ class ScaledEnding {
     const I16 tilt = hn::SaturatedSub(minus_odd_share, minus_even_share);
     const I16 cubic =
         hn::MulFixedPoint15(hn::MulFixedPoint15(minus_odd_share, minus_even_share), tilt);
-    const I16 move =
+    const I16 offset =
         Between(even, odd, hn::SaturatedAdd(minus_odd_share, hn::MulFixedPoint15(cubic, bend_)));
-    const I16 size = hn::Abs(move);
+    const I16 size = hn::Abs(offset);
     const I16 kept = hn::IfThenElseZero(hn::Gt(size, still_), size);
     const U16 counts = hn::Mul(hn::BitCast(kU16, hn::MulFixedPoint15(kept, down_)), up_);
     const U16 sample = hn::LoadU(kU16, samples);
-    const U16 result = hn::IfThenElse(hn::RebindMask(kU16, hn::Lt(move, hn::Zero(kI16))),
+    const U16 result = hn::IfThenElse(hn::RebindMask(kU16, hn::Lt(offset, hn::Zero(kI16))),
                                       hn::SaturatedSub(sample, counts),
                                       hn::Min(hn::SaturatedAdd(sample, counts), peak_));
     return UnlessNoPosition(position, result, sample);
@@ -103,7 +104,7 @@ class ScaledEnding {
   U16 peak_;
 };
 
-// The moves are means about the middle value, in 15 bits. Of 16, the lowest stays the sample's.
+// The offsets are means about the middle value, in 15 bits. Of 16, the lowest stays the sample's.
 class GuidedEnding {
  public:
   explicit HWY_INLINE GuidedEnding(const EndingFigures& figures)
@@ -127,7 +128,7 @@ class GuidedEnding {
   I16 middle_;
 };
 
-// One level's moves down a column of one vector: at the upper row of nodes, the change to the lower
+// One bin's offsets down a column of one vector: at the upper row of nodes, the change to the lower
 // one, and the change from one row of pixels to the next.
 struct Ramp {
   I16 upper;
@@ -137,8 +138,8 @@ struct Ramp {
 
 class BandSlicer : public Slicer {
  public:
-  BandSlicer(const LevelPlan& plan, int peak)
-      : cell_(plan.Cell()), step_(plan.scale.per_level), figures_(plan, peak) {
+  BandSlicer(const HistogramPlan& plan, int peak)
+      : cell_(plan.Cell()), step_(plan.scale.per_bin), figures_(plan, peak) {
     const auto fixed = [](double share) { return static_cast<int16_t>(std::lround(share * kOne)); };
     for (int x = 0; x < std::max(kWordLanes, cell_.width); ++x) {
       across_.push_back(fixed(plan.across.ReadShare(x % cell_.width)));
@@ -184,22 +185,22 @@ class BandSlicer : public Slicer {
     const int16_t* acrosses = across_.data();
     const size_t across_mask = across_.size() - 1;
     const int16_t* down = down_.data();
-    const ptrdiff_t level_stride = in.moves.stride;
+    const ptrdiff_t bin_stride = in.offsets.stride;
     const Span* column = in.columns;
     const Span* bands = in.bands;
-    ptrdiff_t row_start = -in.moves.first_level * level_stride;
-    for (int top = 0; top < out.size.height; top += height, row_start += in.moves.row) {
+    ptrdiff_t row_start = -in.offsets.first_bin * bin_stride;
+    for (int top = 0; top < out.size.height; top += height, row_start += in.offsets.row) {
       for (int x = 0; x < out.size.width; x += kWordLanes, ++column, ++bands) {
         const I16 across = hn::LoadU(kI16, acrosses + (x & across_mask));
         const auto along_row = [&](const int16_t* nodes) HWY_ATTR {
           const I16 left = spread(nodes);
           return hn::Add(left, hn::MulFixedPoint15(hn::Sub(spread(nodes + 1), left), across));
         };
-        ptrdiff_t node = row_start + column->low * level_stride + (x >> width_bits);
+        ptrdiff_t node = row_start + column->low * bin_stride + (x >> width_bits);
         const auto interpolated = [&]() HWY_ATTR {
-          const int16_t* nodes = in.moves.first + std::exchange(node, node + level_stride);
+          const int16_t* nodes = in.offsets.first + std::exchange(node, node + bin_stride);
           const I16 upper = along_row(nodes);
-          const I16 slope = hn::Sub(along_row(nodes + in.moves.row), upper);
+          const I16 slope = hn::Sub(along_row(nodes + in.offsets.row), upper);
           return Ramp{upper, slope, hn::MulFixedPoint15(slope, per_row)};
         };
         if constexpr (kTall) {
@@ -229,46 +230,46 @@ class BandSlicer : public Slicer {
     }
   }
 
-  // `next_ramp()` gives each of `levels` in turn.
+  // `next_ramp()` gives each of `bins` in turn.
   template <int kRows, typename Ending, typename NextRamp>
-  static HWY_INLINE void SliceBand(const Ending& ending, int step, I16 turn, Span levels,
+  static HWY_INLINE void SliceBand(const Ending& ending, int step, I16 turn, Span bins,
                                    const NextRamp& next_ramp, I16 down, const Tile& positions,
                                    const Tile& samples, const Tile& out) {
-    if (!std::is_same_v<Ending, WholeEnding> && levels.low > levels.high) {
+    if (!std::is_same_v<Ending, WholeEnding> && bins.low > bins.high) {
       for (int y = 0; y < kRows; ++y) hn::StoreU(hn::LoadU(kU16, samples.Row(y)), kU16, out.Row(y));
       return;
     }
-    const I16 lowest = SignedWords(levels.low * step);
+    const I16 lowest = SignedWords(bins.low * step);
     const I16 steps = SignedWords(step);
-    // Counted from the band's lowest level, a pixel lies between an even level and an odd one.
+    // Counted from the band's lowest bin, a pixel lies between an even bin and an odd one.
     I16 position[kRows];
     I16 nearest[2][kRows];
 #pragma GCC unroll 4
     for (int y = 0; y < kRows; ++y)
       position[y] = hn::BitCast(kI16, hn::LoadU(kU16, positions.Row(y)));
-    const auto visit_level = [&](auto take) HWY_ATTR {
+    const auto visit_bin = [&](auto take) HWY_ATTR {
       const Ramp ramp = next_ramp();
-      I16 move = hn::Add(ramp.upper, hn::MulFixedPoint15(ramp.slope, down));
-      take(0, hn::Sub(move, ramp.per_row));
+      I16 offset = hn::Add(ramp.upper, hn::MulFixedPoint15(ramp.slope, down));
+      take(0, hn::Sub(offset, ramp.per_row));
 #pragma GCC unroll 3
-      for (int y = 1; y < kRows; ++y, move = hn::Add(move, ramp.per_row)) take(y, move);
+      for (int y = 1; y < kRows; ++y, offset = hn::Add(offset, ramp.per_row)) take(y, offset);
     };
-    visit_level([&](int y, I16 move) HWY_ATTR { nearest[0][y] = move; });
-    visit_level([&](int y, I16 move) HWY_ATTR { nearest[1][y] = move; });
+    visit_bin([&](int y, I16 offset) HWY_ATTR { nearest[0][y] = offset; });
+    visit_bin([&](int y, I16 offset) HWY_ATTR { nearest[1][y] = offset; });
     I16 below = lowest;
-    const auto next_level = [&](I16* held) HWY_ATTR {
+    const auto next_bin = [&](I16* held) HWY_ATTR {
       below = hn::Add(below, steps);
-      visit_level([&](int y, I16 move) HWY_ATTR {
-        held[y] = hn::IfThenElse(hn::Gt(position[y], below), move, held[y]);
+      visit_bin([&](int y, I16 offset) HWY_ATTR {
+        held[y] = hn::IfThenElse(hn::Gt(position[y], below), offset, held[y]);
       });
     };
-    for (int k = levels.low + 2; k <= levels.high; k += 2) {
-      next_level(nearest[0]);
-      if (k < levels.high) next_level(nearest[1]);
+    for (int k = bins.low + 2; k <= bins.high; k += 2) {
+      next_bin(nearest[0]);
+      if (k < bins.high) next_bin(nearest[1]);
     }
 #pragma GCC unroll 4
     for (int y = 0; y < kRows; ++y) {
-      const I16 phase = hn::Mul(hn::Sub(position[y], lowest), turn);  // wraps every two levels
+      const I16 phase = hn::Mul(hn::Sub(position[y], lowest), turn);  // wraps every two bins
       const I16 minus_odd_share = hn::Min(phase, hn::Neg(phase));
       hn::StoreU(ending(nearest[0][y], nearest[1][y], minus_odd_share, position[y], samples.Row(y)),
                  kU16, out.Row(y));
@@ -286,13 +287,13 @@ class BandSlicer : public Slicer {
 
 }  // namespace
 
-std::unique_ptr<Slicer> NewSlicer(const LevelPlan& plan, int peak) {
+std::unique_ptr<Slicer> NewSlicer(const HistogramPlan& plan, int peak) {
   return std::make_unique<BandSlicer>(plan, peak);
 }
 
 #else
 
-std::unique_ptr<Slicer> NewSlicer(const LevelPlan& /*plan*/, int /*peak*/) { return nullptr; }
+std::unique_ptr<Slicer> NewSlicer(const HistogramPlan& /*plan*/, int /*peak*/) { return nullptr; }
 
 #endif  // BILATERAL_HAS_WORD_KERNELS
 }  // namespace bilateral::HWY_NAMESPACE
@@ -303,7 +304,7 @@ namespace bilateral {
 
 HWY_EXPORT(NewSlicer);
 
-std::unique_ptr<Slicer> MakeSlicer(const LevelPlan& plan, const ChannelSpec& spec) {
+std::unique_ptr<Slicer> MakeSlicer(const HistogramPlan& plan, const ChannelSpec& spec) {
   return BILATERAL_DISPATCH(NewSlicer, spec.target)(plan, spec.Peak());
 }
 

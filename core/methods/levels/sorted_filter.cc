@@ -1,5 +1,5 @@
-// Each node keeps a ring of the bins within reach of one level. That level rises through the
-// block's values: samples enter the rings ahead of it, and leave them behind it.
+// The filter for frames with too many bins. It visits a block's samples in order of value, and each
+// node keeps a ring of only those bins that are within reach of the current value.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -24,7 +24,7 @@ HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 namespace {
 
-class SortedFilter : public PlacedFilter {
+class SortedFilter : public BlockFilter {
  public:
   SortedFilter(const ChannelSpec& spec, TentAxis across, TentAxis down)
       : spec_(spec),
@@ -43,16 +43,16 @@ class SortedFilter : public PlacedFilter {
     if (long_tail) step_ = static_cast<int>(std::ceil(spec.range.sigma / kStepsPerSigmaOfTail));
     // A kernel that is wider than the range gets as many steps as the ring holds anyway.
     step_ = std::min(step_, DivideUp(spec.RangePeak(), +kTailSteps));
-    const LevelKernel kernel(spec, step_, /*whole_counts=*/true);
+    const BinKernel kernel(spec, step_, /*whole_counts=*/true);
     radius_ = long_tail ? std::min(kernel.Radius(), +kTailSteps) : kernel.Radius();
     ring_ = RoundUp(2 * radius_ + 4, kFloatLanes);
     weight_.resize(2 * ring_ + 1);
-    pull_.resize(2 * ring_ + 1);
+    weighted_diff_.resize(2 * ring_ + 1);
     for (int i = 0; i <= 2 * ring_; ++i) {
       const int j = (i + radius_) % ring_ - radius_;
       if (j > radius_) continue;
       weight_[i] = kernel.weight[std::abs(j)];
-      pull_[i] = j < 0 ? -kernel.pull[-j] : kernel.pull[j];
+      weighted_diff_[i] = j < 0 ? -kernel.weighted_diff[-j] : kernel.weighted_diff[j];
     }
     const Size radius = spatial_.radius;
     for (int y = -radius.height - 1; y <= radius.height + 1; ++y) {
@@ -82,11 +82,11 @@ class SortedFilter : public PlacedFilter {
     const double samples = static_cast<double>(cells.Area()) * across_.side * down_.side;
     const double nodes = static_cast<double>(NodesRead().Area());
     const double vectors = 1.0 * sums_ * ring_ / kFloatLanes;
-    return {0, 30 * samples + 6 * Levels(), 110 * samples,
+    return {0, 30 * samples + 6 * Bins(), 110 * samples,
             static_cast<double>(block.Area()) * (100 + nodes * (3 + 1.5 * vectors) + 12 * vectors)};
   }
 
-  void RunPlaced(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override {
+  void Run(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override {
     Sweep sweep = Carve(in.samples.size, arena);
     const Size radius = spatial_.radius;
     const Size size = in.samples.size;
@@ -102,25 +102,24 @@ class SortedFilter : public PlacedFilter {
     sweep.nodes = sweep.row * (cells.height + 1);
     sweep.last = sweep.places + covered.Area() - 1;
     std::fill_n(sweep.rings, sweep.nodes * sums_ * ring_, 0.0F);
-    const Span levels = Sort(sweep);
+    const Span bins = Sort(sweep);
     log.Lap(kExpandStage);
 
-    // The rings hold the levels from `gone` up to, but not including, `entered`.
-    int gone = levels.low;
-    int entered = levels.low;
-    for (int level = levels.low; level <= levels.high; ++level) {
-      for (const Place* place = sweep.Begin(level); place != sweep.Begin(level + 1); ++place) {
+    // The rings hold the bins from `gone` up to, but not including, `entered`.
+    int gone = bins.low;
+    int entered = bins.low;
+    for (int bin = bins.low; bin <= bins.high; ++bin) {
+      for (const Place* place = sweep.Begin(bin); place != sweep.Begin(bin + 1); ++place) {
         const int x = place->x - sweep.lead.width;
         const int y = place->y - sweep.lead.height;
         if (x < 0 || y < 0 || x >= size.width || y >= size.height) continue;
-        for (; gone < std::min(level - radius_ - 1, entered); ++gone) Leave(sweep, gone);
-        if (gone == entered) gone = entered = std::max(entered, level - radius_ - 1);
-        for (; entered <= std::min(level + radius_ + 1, levels.high); ++entered)
-          Enter(sweep, entered);
-        out.Row(y)[x] = Filtered(sweep, *place, level);
+        for (; gone < std::min(bin - radius_ - 1, entered); ++gone) Leave(sweep, gone);
+        if (gone == entered) gone = entered = std::max(entered, bin - radius_ - 1);
+        for (; entered <= std::min(bin + radius_ + 1, bins.high); ++entered) Enter(sweep, entered);
+        out.Row(y)[x] = Filtered(sweep, *place, bin);
       }
     }
-    log.components += levels.Count();
+    log.components += bins.Count();
     log.Lap(kRecombineStage);
   }
 
@@ -131,9 +130,9 @@ class SortedFilter : public PlacedFilter {
   };
 
   struct Sweep {
-    const Place* Begin(int level) const { return places + starts[level]; }
+    const Place* Begin(int bin) const { return places + starts[bin]; }
 
-    uint32_t* starts;  // of each level's samples, in `places`
+    uint32_t* starts;  // of each bin's samples, in `places`
     Place* places;
     const Place* last;
     float* rings;     // for each node
@@ -146,7 +145,7 @@ class SortedFilter : public PlacedFilter {
     int row;  // nodes in one
   };
 
-  int Levels() const { return spec_.RangePeak() / step_ + 1; }
+  int Bins() const { return spec_.RangePeak() / step_ + 1; }
 
   // By one pixel.
   Size NodesRead() const { return {2 * spatial_.radius.width + 2, 2 * spatial_.radius.height + 2}; }
@@ -159,7 +158,7 @@ class SortedFilter : public PlacedFilter {
   Sweep Carve(Size block, Arena& arena) const {
     const Size cells = MostCells(block);
     Sweep sweep{};
-    sweep.starts = arena.Take<uint32_t>(Levels() + 2);
+    sweep.starts = arena.Take<uint32_t>(Bins() + 2);
     sweep.places = arena.Take<Place>(cells.Area() * across_.side * down_.side);
     sweep.rings = arena.Take<float>(Size{cells.width + 1, cells.height + 1}.Area() * sums_ * ring_);
     sweep.shares = arena.Take<float>(taps_.size());
@@ -167,10 +166,10 @@ class SortedFilter : public PlacedFilter {
     return sweep;
   }
 
-  // By counting, which keeps each level's samples in the order of the rows. Returns their levels.
+  // By counting, which keeps each bin's samples in the order of the rows. Returns their bins.
   HWY_NOINLINE Span Sort(const Sweep& sweep) const {
     const Span values = ValueSpan(sweep.compared);
-    const Span levels = {values.low / step_, values.high / step_};
+    const Span bins = {values.low / step_, values.high / step_};
     const uint64_t per_step = (uint64_t{1} << 32) / step_ + 1;
     const auto each = [&](const auto& visit) HWY_ATTR {
       for (int y = 0; y < sweep.compared.size.height; ++y) {
@@ -179,51 +178,51 @@ class SortedFilter : public PlacedFilter {
       }
     };
     uint32_t* starts = sweep.starts;
-    std::fill_n(starts + levels.low, levels.Count() + 2, 0);
-    each([&](size_t level, int /*x*/, int /*y*/) { ++starts[level + 2]; });
-    std::partial_sum(starts + levels.low, starts + levels.high + 3, starts + levels.low);
-    each([&](size_t level, int x, int y) {
-      sweep.places[starts[level + 1]++] = {static_cast<uint16_t>(x), static_cast<uint16_t>(y)};
+    std::fill_n(starts + bins.low, bins.Count() + 2, 0);
+    each([&](size_t bin, int /*x*/, int /*y*/) { ++starts[bin + 2]; });
+    std::partial_sum(starts + bins.low, starts + bins.high + 3, starts + bins.low);
+    each([&](size_t bin, int x, int y) {
+      sweep.places[starts[bin + 1]++] = {static_cast<uint16_t>(x), static_cast<uint16_t>(y)};
     });
-    return levels;
+    return bins;
   }
 
-  // Adds a level's samples to their bins.
-  HWY_NOINLINE void Enter(const Sweep& sweep, int level) const {
+  // Shares the samples that lie between `bin` and the next among those two.
+  HWY_NOINLINE void Enter(const Sweep& sweep, int bin) const {
     // In order of value, samples lie all over a tile that no cache holds.
     constexpr int kPrefetched = 16;
-    const int slots[2] = {level % ring_, (level + 1) % ring_};
-    for (const Place* place = sweep.Begin(level); place != sweep.Begin(level + 1); ++place) {
+    const int slots[2] = {bin % ring_, (bin + 1) % ring_};
+    for (const Place* place = sweep.Begin(bin); place != sweep.Begin(bin + 1); ++place) {
       const Place ahead = *std::min(place + kPrefetched, sweep.last);
       hwy::Prefetch(sweep.values.Row(ahead.y) + ahead.x);
       hwy::Prefetch(sweep.compared.Row(ahead.y) + ahead.x);
       const int value = sweep.values.Row(place->y)[place->x];
       if (value == spec_.invalid_value) continue;
-      const Corner corner = CornerOf(sweep, *place, level);
+      const Corner corner = CornerOf(sweep, *place, bin);
 #pragma GCC unroll 8
       for (int i = 0; i < 8; ++i) {
-        float* bin = NodeAt(sweep, corner, i & 3) + slots[i >> 2];
-        const float share = corner.across[i & 1] * corner.down[i >> 1 & 1] * corner.level[i >> 2];
-        bin[0] += share;
-        if (sums_ > 1) bin[ring_] += share * static_cast<float>(value);
+        float* entry = NodeAt(sweep, corner, i & 3) + slots[i >> 2];
+        const float share = corner.across[i & 1] * corner.down[i >> 1 & 1] * corner.bin[i >> 2];
+        entry[0] += share;
+        if (sums_ > 1) entry[ring_] += share * static_cast<float>(value);
       }
     }
   }
 
-  // Empties those bins. The upper one may still hold some of the next level, but no pixel reaches
+  // Empties those bins. The upper one may still hold some of the next bin, but no pixel reaches
   // it any more.
-  HWY_NOINLINE void Leave(const Sweep& sweep, int level) const {
-    const int slots[2] = {level % ring_, (level + 1) % ring_};
+  HWY_NOINLINE void Leave(const Sweep& sweep, int bin) const {
+    const int slots[2] = {bin % ring_, (bin + 1) % ring_};
     const auto empty = [&](float* rings, int count) {
       for (; count > 0; --count, rings += ring_) rings[slots[0]] = rings[slots[1]] = 0;
     };
-    const Place* const end = sweep.Begin(level + 1);
+    const Place* const end = sweep.Begin(bin + 1);
     constexpr int kNodesPerSample = 8;  // twice four, since those must be found first
-    if (kNodesPerSample * (end - sweep.Begin(level)) > sweep.nodes) {
+    if (kNodesPerSample * (end - sweep.Begin(bin)) > sweep.nodes) {
       return empty(sweep.rings, sweep.nodes * sums_);
     }
-    for (const Place* place = sweep.Begin(level); place != end; ++place) {
-      const Corner corner = CornerOf(sweep, *place, level);
+    for (const Place* place = sweep.Begin(bin); place != end; ++place) {
+      const Corner corner = CornerOf(sweep, *place, bin);
       empty(NodeAt(sweep, corner, 0), 2 * sums_);
       empty(NodeAt(sweep, corner, 2), 2 * sums_);
     }
@@ -234,7 +233,7 @@ class SortedFilter : public PlacedFilter {
     float* rings;
     float across[2];
     float down[2];
-    float level[2];
+    float bin[2];
   };
 
   // The rings of one of the four, counted row by row.
@@ -242,7 +241,7 @@ class SortedFilter : public PlacedFilter {
     return corner.rings + (node % 2 + node / 2 * ptrdiff_t{sweep.row}) * sums_ * ring_;
   }
 
-  HWY_INLINE Corner CornerOf(const Sweep& sweep, Place place, int level) const {
+  HWY_INLINE Corner CornerOf(const Sweep& sweep, Place place, int bin) const {
     const auto split = [](int pixel, int side, int& node) {
       node = static_cast<int>((static_cast<float>(pixel) + 0.5F) / static_cast<float>(side));
       return (static_cast<float>(pixel - node * side) + 0.5F) / static_cast<float>(side);
@@ -251,7 +250,7 @@ class SortedFilter : public PlacedFilter {
     int row = 0;
     const float right = split(place.x, across_.side, column);
     const float lower = split(place.y, down_.side, row);
-    const float upper = static_cast<float>(sweep.compared.Row(place.y)[place.x] - level * step_) /
+    const float upper = static_cast<float>(sweep.compared.Row(place.y)[place.x] - bin * step_) /
                         static_cast<float>(step_);
     return {sweep.rings + (ptrdiff_t{row} * sweep.row + column) * sums_ * ring_,
             {1 - right, right},
@@ -269,15 +268,15 @@ class SortedFilter : public PlacedFilter {
 #pragma GCC unroll 8
     for (F32& sum : sums) sum = hn::Zero(kF32);
     for (int y = 0; y < nodes.height; ++y) {
-      const float* bins = first + y * sweep.row * node_floats + slot;
+      const float* histograms = first + y * sweep.row * node_floats + slot;
       const float* shares = sweep.shares + y * (nodes.width + 1);
-      for (int x = 0; x < nodes.width; x += 2, bins += 2 * node_floats) {
+      for (int x = 0; x < nodes.width; x += 2, histograms += 2 * node_floats) {
 #pragma GCC unroll 8
         for (int i = 0; i < 2 * kVectors; ++i) {
           const int node = i / kVectors;
-          sums[i] =
-              hn::MulAdd(hn::Load(kF32, bins + node * node_floats + i % kVectors * kFloatLanes),
-                         hn::Set(kF32, shares[x + node]), sums[i]);
+          sums[i] = hn::MulAdd(
+              hn::Load(kF32, histograms + node * node_floats + i % kVectors * kFloatLanes),
+              hn::Set(kF32, shares[x + node]), sums[i]);
         }
       }
     }
@@ -288,11 +287,11 @@ class SortedFilter : public PlacedFilter {
     }
   }
 
-  HWY_NOINLINE uint16_t Filtered(const Sweep& sweep, Place place, int level) const {
+  HWY_NOINLINE uint16_t Filtered(const Sweep& sweep, Place place, int bin) const {
     const int value = sweep.values.Row(place.y)[place.x];
     const bool hole = value == spec_.invalid_value;
     if (hole && !spec_.guidance.fill_holes) return value;
-    const Corner corner = CornerOf(sweep, place, level);
+    const Corner corner = CornerOf(sweep, place, bin);
     const Size radius = spatial_.radius;
     const Size nodes = NodesRead();
     const int row = nodes.width + 1;  // of the taps, and of the shares
@@ -328,16 +327,16 @@ class SortedFilter : public PlacedFilter {
     const auto smoothed = [&](int slot) HWY_ATTR { return hn::Load(kF32, sweep.smoothed + slot); };
     F32 total = hn::Zero(kF32);
     F32 sum = hn::Zero(kF32);
-    for (int slot = 0, turn = ring_ - level % ring_; slot < ring_; slot += kFloatLanes) {
+    for (int slot = 0, turn = ring_ - bin % ring_; slot < ring_; slot += kFloatLanes) {
       const auto between = [&](const std::vector<float>& taps) HWY_ATTR {
         return hn::MulAdd(
-            hn::LoadU(kF32, &taps[turn + slot]), hn::Set(kF32, corner.level[0]),
-            hn::Mul(hn::LoadU(kF32, &taps[turn + slot - 1]), hn::Set(kF32, corner.level[1])));
+            hn::LoadU(kF32, &taps[turn + slot]), hn::Set(kF32, corner.bin[0]),
+            hn::Mul(hn::LoadU(kF32, &taps[turn + slot - 1]), hn::Set(kF32, corner.bin[1])));
       };
-      const F32 bins = smoothed(slot);
-      total = hn::MulAdd(bins, between(weight_), total);
+      const F32 histograms = smoothed(slot);
+      total = hn::MulAdd(histograms, between(weight_), total);
       sum = sums_ > 1 ? hn::MulAdd(smoothed(ring_ + slot), between(weight_), sum)
-                      : hn::MulAdd(bins, between(pull_), sum);
+                      : hn::MulAdd(histograms, between(weighted_diff_), sum);
     }
     const double weight = hn::GetLane(hn::SumOfLanes(kF32, total));
     const double mean =
@@ -352,10 +351,10 @@ class SortedFilter : public PlacedFilter {
   int sums_;  // rings for each node: the weights, and with a guide the values
   double per_weight_;
   int step_;
-  int radius_;  // in levels
+  int radius_;  // in bins
   int ring_;
-  std::vector<float> weight_;  // by the distance in levels, modulo the ring, and twice over
-  std::vector<float> pull_;
+  std::vector<float> weight_;  // by the distance in bins, modulo the ring, and twice over
+  std::vector<float> weighted_diff_;
   std::vector<float> taps_;  // the whole spatial kernel, within a border of zeros
 };
 
@@ -387,12 +386,10 @@ std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec) {
   const double largest =
       kernel.shape == SpatialShape::kCustom ? kLargestForTable : kMaxSigmaSpatial;
   const auto axis = [&](double sigma) {
-    return TentAxis{static_cast<int>(std::lround(std::min(sigmas * sigma, largest)))};
+    return TentAxis{static_cast<int>(std::lround(std::clamp(sigmas * sigma, 2.0, largest)))};
   };
-  const TentAxis across = axis(kernel.sigma_x);
-  const TentAxis down = axis(kernel.sigma_y);
-  if (std::min(across.side, down.side) < 2) return nullptr;
-  return BILATERAL_DISPATCH(NewSortedFilter, spec.target)(spec, across, down);
+  return BILATERAL_DISPATCH(NewSortedFilter, spec.target)(spec, axis(kernel.sigma_x),
+                                                          axis(kernel.sigma_y));
 }
 
 }  // namespace bilateral

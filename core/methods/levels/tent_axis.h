@@ -1,4 +1,4 @@
-// The cells of the levels filter along one axis, and the errors that they cause.
+// The cells of the histogram filter along one axis, and the errors that they cause.
 //
 // Node i lies half a pixel before cell i. A pixel is shared between the nodes on both sides of it,
 // just as it later reads from both. Summing each cell plainly would be cheaper, but lets through
@@ -9,7 +9,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/methods/levels/level_kernel.h"
+#include "core/methods/levels/bin_kernel.h"
 
 namespace bilateral {
 

@@ -1,5 +1,5 @@
-// The splat for small cells, with exact shares. A level's tent is the second difference of the
-// ramps max(position - level, 0), so each row costs one subtraction for each level, and sums may
+// The splat for small cells, with exact shares. A bin's tent is the second difference of the
+// ramps max(position - bin, 0), so each row costs one subtraction for each bin, and sums may
 // wrap.
 #include <algorithm>
 #include <cmath>
@@ -30,24 +30,24 @@ struct Operands {
 
 // Both kinds of column are the 2 * kRows rows around a row of nodes. Those weigh 1, 3, 5 and so on
 // from the outside in, and so 2 * kRows^2 together. Ramp() is the weighted sum of their excess over
-// a level, and Rise() goes up to the next.
+// a bin, and Rise() goes up to the next.
 template <int kRows>
 class WordColumn {
  public:
-  HWY_INLINE WordColumn(const uint16_t* top, ptrdiff_t stride, int level, int step)
-      : level_(Words(level)), step_(Words(step)) {
+  HWY_INLINE WordColumn(const uint16_t* top, ptrdiff_t stride, int bin, int step)
+      : bin_(Words(bin)), step_(Words(step)) {
 #pragma GCC unroll 16
     for (int y = 0; y < 2 * kRows; ++y, top += stride) rows_[y] = hn::LoadU(kU16, top);
   }
 
-  HWY_INLINE void Rise() { level_ = hn::Add(level_, step_); }
+  HWY_INLINE void Rise() { bin_ = hn::Add(bin_, step_); }
   HWY_INLINE U16 Ramp(const Operands& /*operands*/) const {
     U16 inner = hn::Zero(kU16);
     U16 sum = hn::Zero(kU16);
 #pragma GCC unroll 8
     for (int y = kRows - 1; y >= 0; --y) {
-      inner = hn::Add(inner, hn::Add(hn::SaturatedSub(rows_[y], level_),
-                                     hn::SaturatedSub(rows_[2 * kRows - 1 - y], level_)));
+      inner = hn::Add(inner, hn::Add(hn::SaturatedSub(rows_[y], bin_),
+                                     hn::SaturatedSub(rows_[2 * kRows - 1 - y], bin_)));
       sum = hn::Add(sum, inner);
     }
     return hn::Sub(hn::Add(sum, sum), inner);
@@ -55,7 +55,7 @@ class WordColumn {
 
  private:
   U16 rows_[2 * kRows];
-  U16 level_;
+  U16 bin_;
   U16 step_;
 };
 
@@ -63,9 +63,9 @@ class WordColumn {
 template <int kRows>
 class ByteColumn {
  public:
-  HWY_INLINE ByteColumn(const uint16_t* top, ptrdiff_t stride, int level, int step)
+  HWY_INLINE ByteColumn(const uint16_t* top, ptrdiff_t stride, int bin, int step)
       : step_(hn::Set(kU8, static_cast<uint8_t>(step))) {
-    const U8 lowest = hn::Set(kU8, static_cast<uint8_t>(level));
+    const U8 lowest = hn::Set(kU8, static_cast<uint8_t>(bin));
     const uint16_t* bottom = top + (2 * kRows - 1) * stride;
 #pragma GCC unroll 8
     for (int y = 0; y < kRows; ++y, top += stride, bottom -= stride) {
@@ -105,10 +105,8 @@ class ByteColumn {
 
 class TentSplat : public Splat {
  public:
-  explicit TentSplat(const LevelPlan& plan)
-      : step_(plan.scale.per_level),
-        all_have_positions_(plan.scale.whole),
-        lanes_(plan.across.side) {
+  explicit TentSplat(const HistogramPlan& plan)
+      : step_(plan.scale.per_bin), all_have_positions_(plan.scale.whole), lanes_(plan.across.side) {
     // A full paired bin must stay just below this, so that two can be added after rounding.
     constexpr double kFullBin = INT16_MAX / 2.0 - 16;
     constexpr double kLeastGain = 64;  // which is then right to within 2%
@@ -140,8 +138,8 @@ class TentSplat : public Splat {
   }
 
   void Run(const Tile& positions, const Tile& /*values*/, const Span* columns, bool /*ends*/,
-           const BinPlanes& bins, float* /*temp*/) const override {
-    (this->*run_)(positions, columns, bins);
+           const BinPlanes& histograms, float* /*temp*/) const override {
+    (this->*run_)(positions, columns, histograms);
   }
 
  private:
@@ -162,12 +160,12 @@ class TentSplat : public Splat {
   }
 
   template <typename Column, int kRows, int kWidth, bool kPaired>
-  void RunAs(const Tile positions, const Span* columns, const BinPlanes bins) const {
+  void RunAs(const Tile positions, const Span* columns, const BinPlanes histograms) const {
     const NodeSums<std::conditional_t<kPaired, int32_t, float>, kWidth> sums(lanes_);
     const int step = step_;
     const int shift = shift_;
     const int across = positions.size.width / kWordLanes;
-    // From the top level on, ramps are zero. Asking only pays for tall cells.
+    // From the top bin on, ramps are zero. Asking only pays for tall cells.
     const int past_top = all_have_positions_ ? 0 : INT16_MAX;
     const auto paired = [shift](I32 even, I32 odd) HWY_ATTR {
       return hn::BitCast(kI32, hn::OddEven(hn::BitCast(kI16, hn::ShiftLeftSame(odd, 16 - shift)),
@@ -177,15 +175,15 @@ class TentSplat : public Splat {
     ptrdiff_t node = -1;
     for (int top = 0; top + kRows < positions.size.height; top += kRows) {
       for (int i = 0; i < across; ++i, ++columns, node += kWordLanes / kWidth) {
-        const Span levels = Union(columns[0], columns[across]);
-        if (levels.low > levels.high) continue;
-        int k = kPaired ? levels.low & ~1 : levels.low;
+        const Span bins = Union(columns[0], columns[across]);
+        if (bins.low > bins.high) continue;
+        int k = kPaired ? bins.low & ~1 : bins.low;
         Column column(positions.Row(top) + i * kWordLanes, positions.stride, k * step, step);
         U16 ramp = column.Ramp(operands_);
         U16 slope = Words(2 * kRows * kRows * step);
-        const auto next_level = [&]() HWY_ATTR {
+        const auto next_bin = [&]() HWY_ATTR {
           U16 next_ramp = hn::Zero(kU16);
-          if (++k < levels.high + past_top || kRows <= 4) {
+          if (++k < bins.high + past_top || kRows <= 4) {
             column.Rise();
             next_ramp = Settled(column.Ramp(operands_));
           }
@@ -196,13 +194,13 @@ class TentSplat : public Splat {
           return Shares<I32>::Of<kWidth>(DotWordPairs(tent, hn::Load(kI16, operands_.straight)),
                                          DotWordPairs(tent, hn::Load(kI16, operands_.crossed)));
         };
-        for (float* bin = bins[k] + node; k <= levels.high; bin += bins.stride) {
-          const Shares<I32> even = next_level();
+        for (float* entry = histograms[k] + node; k <= bins.high; entry += histograms.stride) {
+          const Shares<I32> even = next_bin();
           if constexpr (kPaired) {
-            const Shares<I32> odd = next_level();
-            sums.Add({paired(even.before, odd.before), paired(even.after, odd.after)}, bin);
+            const Shares<I32> odd = next_bin();
+            sums.Add({paired(even.before, odd.before), paired(even.after, odd.after)}, entry);
           } else {
-            sums.Add({hn::ConvertTo(kF32, even.before), hn::ConvertTo(kF32, even.after)}, bin);
+            sums.Add({hn::ConvertTo(kF32, even.before), hn::ConvertTo(kF32, even.after)}, entry);
           }
         }
       }
@@ -219,13 +217,13 @@ class TentSplat : public Splat {
 
 }  // namespace
 
-std::unique_ptr<Splat> NewTentSplat(const LevelPlan& plan) {
+std::unique_ptr<Splat> NewTentSplat(const HistogramPlan& plan) {
   return std::make_unique<TentSplat>(plan);
 }
 
 #else
 
-std::unique_ptr<Splat> NewTentSplat(const LevelPlan& /*plan*/) { return nullptr; }
+std::unique_ptr<Splat> NewTentSplat(const HistogramPlan& /*plan*/) { return nullptr; }
 
 #endif  // BILATERAL_HAS_WORD_KERNELS
 }  // namespace bilateral::HWY_NAMESPACE
@@ -236,7 +234,7 @@ namespace bilateral {
 
 HWY_EXPORT(NewTentSplat);
 
-std::unique_ptr<Splat> MakeTentSplat(const LevelPlan& plan, const ChannelSpec& spec) {
+std::unique_ptr<Splat> MakeTentSplat(const HistogramPlan& plan, const ChannelSpec& spec) {
   return BILATERAL_DISPATCH(NewTentSplat, spec.target)(plan);
 }
 

@@ -38,7 +38,7 @@ class SliceExpansion {
     lattice.serve = step;
     lattice.gather = (lattice.margin_units + 1) * step;
     lattice.cost = 6;
-    lattice.counts_per_pull = centred_.Counts();
+    lattice.counts_per_diff = centred_.Counts();
     lattice.units_per_count = static_cast<float>(1 / step);
   }
 
@@ -62,8 +62,8 @@ class SliceExpansion {
   }
 
   template <typename R>
-  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
-                            R& weight) const {
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed,
+                            R& weighted_diff, R& weight) const {
     const R centred = centred_(value);
     const R position = value * hn::Set(kF32, lattice.units_per_count);
     const Span slices = UnitsAround(position, units);
@@ -71,7 +71,7 @@ class SliceExpansion {
       const R share = Tent(position - Floats(k));
       const R count = smoothed[2 * (k - units.low)];
       const R moment = NegMulAdd(centred, count, smoothed[2 * (k - units.low) + 1]);
-      pull = MulAdd(share, moment, pull);
+      weighted_diff = MulAdd(share, moment, weighted_diff);
       weight = MulAdd(share, count, weight);
     }
   }

@@ -39,7 +39,7 @@ class BoxSmoother : public Smoother {
     constexpr double kForEachBox = 7;
     return kToStart + (kToIntegrate * static_cast<double>(cells.Area()) +
                        kForEachBox * static_cast<double>(boxes_.size()) * nodes) /
-                          kFloatLanes;
+                          kReferenceLanes;
   }
 
   void Run(float* plane, Size cells, float* temp) const override {

@@ -67,7 +67,7 @@ class BinExpansion : public NoMixing {
       : lattice(EvenLattice(step, spec.Peak(), grid)),
         weight_(spec.range.BeforeSharing(step), spec.Peak(), step, spec.RangeReach() / step + 1),
         per_step_(static_cast<float>(1 / step)) {
-    lattice.counts_per_pull = step;
+    lattice.counts_per_diff = step;
     lattice.gather = step;
     // A count more than the weights reach, whichever way their distances are rounded.
     lattice.serve = spec.RangeReach() + step + 1;
@@ -87,15 +87,16 @@ class BinExpansion : public NoMixing {
   }
 
   template <typename R>
-  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed, R& pull,
-                            R& weight) const {
+  HWY_INLINE void Recombine(Span units, const R& value, const Smoothed<R>& smoothed,
+                            R& weighted_diff, R& weight) const {
     const R position = value * hn::Set(kF32, per_step_);
     F32 bin = Floats(units.low);
     for (int i = 0; i < units.Count(); ++i, bin = hn::Add(bin, Floats(1))) {
       const R above_bin = position - bin;
       const R range = above_bin.Map(weight_);
       const R count = smoothed[2 * i];
-      pull = MulAdd(range, NegMulAdd(count, above_bin, smoothed[2 * i + 1]), pull);
+      weighted_diff =
+          MulAdd(range, NegMulAdd(count, above_bin, smoothed[2 * i + 1]), weighted_diff);
       weight = MulAdd(range, count, weight);
     }
   }

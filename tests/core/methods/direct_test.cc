@@ -55,13 +55,9 @@ START_TEST(test_quality_holds_on_stripes_checks_and_dots) {
 }
 END_TEST
 
-bool HasTables(SimdTarget target) {
-  return MakeByteDirectFilter(SpecOf(target, 8, 1, 3)) != nullptr;
-}
-
 // Wide range sigmas on full-swing noise fill the 16-bit sums.
 START_TEST(test_tables_serve_every_depth_and_holes_without_overflow) {
-  if (!HasTables(Target(_i))) return;
+  if (!HasVectors(Target(_i))) return;
   for (const int depth : {8, 10, 16}) {
     Picture extremes = WhiteNoise(70, 20, depth, 0, 1);
     for (uint16_t& sample : extremes.samples) sample *= extremes.Peak();
@@ -69,8 +65,8 @@ START_TEST(test_tables_serve_every_depth_and_holes_without_overflow) {
       for (const int hole : {-1, 0, extremes.Peak()}) {
         ChannelSpec spec = SpecOf(Target(_i), depth, spatial, range);
         spec.invalid_value = hole;
-        ck_assert_msg(MakeByteDirectFilter(spec) != nullptr, "%d bits, %g/%g, hole %d", depth,
-                      spatial, range, hole);
+        ck_assert_msg(MakeByteDirectFilter(spec, Window(spec, /*whole=*/false)) != nullptr,
+                      "%d bits, %g/%g, hole %d", depth, spatial, range, hole);
         Settings settings = SettingsOf(Method::kDirect, spatial, range);
         settings.invalid_value = hole;
         ExpectAccurate(Target(_i), extremes, settings, 50, 8);
@@ -87,6 +83,19 @@ START_TEST(test_a_shallow_16_bit_ramp_gains_no_steps) {
   for (const double range : {3, 12, 30}) {
     const Picture output = Run(Target(_i), ramp, SettingsOf(Method::kDirect, 2, range)).picture;
     for (int x = 6; x < 294; ++x) ck_assert_int_le(std::abs(output.At(x, 1) - ramp.At(x, 1)), 4);
+  }
+}
+END_TEST
+
+START_TEST(test_the_exact_exponential_window_with_holes) {
+  Picture input = WhiteNoise(70, 40, 16, 0, 65535);
+  for (size_t i = 0; i < input.samples.size(); i += 7) input.samples[i] = 0;
+  for (const double range : {4, 200}) {
+    Settings settings = SettingsOf(Method::kDirect, 3, range);
+    settings.quality = Quality::kHigh;
+    settings.range_kernel = RangeShape::kExponential;
+    settings.invalid_value = 0;
+    ExpectAccurate(Target(_i), input, settings, 100, 0.01);
   }
 }
 END_TEST
@@ -126,6 +135,7 @@ void AddTests(TCase* tests) {
   AddForEachTarget(tests, test_quality_holds_on_stripes_checks_and_dots);
   AddForEachTarget(tests, test_tables_serve_every_depth_and_holes_without_overflow);
   AddForEachTarget(tests, test_a_shallow_16_bit_ramp_gains_no_steps);
+  AddForEachTarget(tests, test_the_exact_exponential_window_with_holes);
   tcase_add_test(tests, test_a_window_keeps_its_mass);
   tcase_add_test(tests, test_every_other_row_rounds_evenly);
 }

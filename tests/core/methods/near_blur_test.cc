@@ -13,11 +13,11 @@ namespace {
 
 using SigmaPair = std::pair<double, double>;
 
-constexpr SigmaPair kSigmas[] = {{1.5, 1000}, {2, 90}, {2.5, 200}};
+constexpr SigmaPair kSigmas[] = {{1.5, 1000}, {2.25, 120}, {2.5, 200}};
 
 // The tests have nothing to check on a target without vectors.
 #define NEEDS_VECTORS() \
-  if (!MakeNearBlurFilter(SpecOf(Target(_i), 8, 2, 200))) return
+  if (!HasVectors(Target(_i))) return
 
 START_TEST(test_every_depth_quality_and_hole) {
   NEEDS_VECTORS();
@@ -98,7 +98,7 @@ START_TEST(test_wider_range_sigmas_take_fewer_powers) {
     return FitWholeRange(SpecOf(DefaultSimdTarget(), 8, 2, range)).size();
   };
   ck_assert_uint_eq(powers(40), 0);
-  ck_assert_uint_eq(powers(80), 6);
+  ck_assert_uint_eq(powers(200), 3);
   ck_assert_uint_eq(powers(1000), 2);
 }
 END_TEST

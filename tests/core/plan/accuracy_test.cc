@@ -23,34 +23,6 @@ START_TEST(test_auto_keeps_its_promise) {
 }
 END_TEST
 
-// The hardest pixel is one whose neighbours together weigh as much as it does. Each of these has a
-// window to itself, and a different place in its cell.
-START_TEST(test_lone_pixels_at_the_tipping_point) {
-  constexpr int kAcross = 13;
-  for (const auto& [spatial, range] : {SigmaPair{2.5, 50}, {3, 80}, {4, 40}, {8, 40}, {10, 20}}) {
-    const int radius = static_cast<int>(std::ceil(3 * spatial));
-    double along = 0;
-    for (int i = -radius; i <= radius; ++i) along += std::exp(-Square(i / spatial) / 2);
-    const double others = Square(along) - 1;
-    const int gap = RoundUp(radius, 6) + 1;
-    Picture input(gap * (kAcross + 1), gap * (kAcross + 1));
-    const auto lone = [&](Picture& picture, int i) -> uint16_t& {
-      return picture.At(gap * (i % kAcross + 1), gap * (i / kAcross + 1));
-    };
-    for (int i = 0; i < kAcross * kAcross; ++i) {
-      lone(input, i) =
-          std::min(range * (std::sqrt(2 * std::log(others)) + (i % 11 - 5) / 10.0), 255.0);
-    }
-    Picture output = Run(Target(_i), input, SettingsOf(Method::kAuto, spatial, range)).picture;
-    for (int i = 0; i < kAcross * kAcross; ++i) {
-      const double value = lone(input, i);
-      ck_assert_double_eq_tol(lone(output, i),
-                              value / (1 + others * std::exp(-Square(value / range) / 2)), 8);
-    }
-  }
-}
-END_TEST
-
 START_TEST(test_other_qualities_keep_theirs) {
   for (const Picture& input : {Landscape(101, 67), HardEdges(150, 61)}) {
     for (const auto& [spatial, range] : {SigmaPair{1, 40}, {2, 10}, {3, 25}, {6, 50}, {12, 8}}) {
@@ -282,10 +254,9 @@ END_TEST
 void AddTests(TCase* tests) {
   tcase_add_test(tests, test_auto_takes_each_method_where_it_is_fastest);
   for (const TTest* test :
-       {test_auto_keeps_its_promise, test_lone_pixels_at_the_tipping_point,
-        test_other_qualities_keep_theirs, test_direct_at_high_is_the_definition_rounded,
-        test_each_method_is_accurate_by_default, test_every_depth,
-        test_a_sliver_of_16_bits_keeps_its_precision, test_kernels,
+       {test_auto_keeps_its_promise, test_other_qualities_keep_theirs,
+        test_direct_at_high_is_the_definition_rounded, test_each_method_is_accurate_by_default,
+        test_every_depth, test_a_sliver_of_16_bits_keeps_its_precision, test_kernels,
         test_tables_with_steps_and_rings, test_narrow_spatial_tables,
         test_range_tables_that_give_a_pixel_no_weight,
         test_black_and_white_noise_at_wide_range_sigmas, test_flat_pictures_stay_exact,

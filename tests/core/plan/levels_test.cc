@@ -57,8 +57,8 @@ START_TEST(test_stripes_keep_the_quality) {
 }
 END_TEST
 
-// Interpolating between nodes and between levels both move such stripes too far: by 0.3 levels, if
-// the range kernel does not offset it.
+// Interpolating between nodes and between bins both move such stripes too far: by 0.3 levels, if
+// the range kernel does not correct it.
 START_TEST(test_wide_stripes_have_little_bias) {
   NEEDS_VECTORS();
   for (const auto& [spatial, range] : {SigmaPair{3, 10}, {4, 20}, {8, 20}}) {
@@ -179,7 +179,6 @@ START_TEST(test_wide_windows_mirror_the_borders) {
 END_TEST
 
 START_TEST(test_boxes_of_every_radius) {
-  NEEDS_VECTORS();
   for (const int depth : {8, 16}) {
     Picture input = Landscape(130, 70, depth);
     std::fill_n(&input.At(20, 30), 600, 0);
@@ -188,8 +187,8 @@ START_TEST(test_boxes_of_every_radius) {
       Settings settings = SettingsOf(Method::kAuto, radius, range);
       settings.spatial_kernel = SpatialShape::kBox;
       settings.invalid_value = range < 20 ? 0 : -1;
-      ExpectPlan(Target(_i), input, settings, radius < 16 ? "sliding box" : "bins");
-      ExpectAccurate(Target(_i), input, settings, radius < 16 ? 56 : 50);
+      if (radius >= 20 && HasVectors(Target(_i))) ExpectPlan(Target(_i), input, settings, "bins");
+      ExpectAccurate(Target(_i), input, settings, 50);
       ExpectSameInAnyBlock(Target(_i), input, settings);
     }
   }

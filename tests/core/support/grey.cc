@@ -1,7 +1,8 @@
 #include "tests/core/support/grey.h"
 
+#include <hwy/targets.h>
+
 #include "core/blocks/frame_driver.h"
-#include "core/methods/levels/levels.h"
 #include "tests/core/support/main.h"
 
 namespace bilateral::test {
@@ -37,9 +38,7 @@ ChannelSpec SpecOf(SimdTarget target, int depth, double spatial, double range) {
   return spec;
 }
 
-bool HasVectors(SimdTarget target) {
-  return MakeHistogramFilter(SpecOf(target, 8, 8, 8)) != nullptr;
-}
+bool HasVectors(SimdTarget target) { return target != HWY_SCALAR; }
 
 Settings SettingsOf(Method method, double sigma_spatial, double sigma_range) {
   Settings settings;
@@ -72,7 +71,7 @@ Filtered Run(const BlockFilter& filter, SimdTarget target, const Picture& input)
     Workers workers(1);
     FrameDriver driver(layout, target);
     PerPlane<PerChannel<FilterChoice>> choices;
-    choices[0][0] = {&filter, filter.Look()};
+    choices[0][0] = {&filter, filter.OwnPrepass()};
     FrameDriver::Options options;
     options.planes.scratch_limit = 1 << 24;
     driver.Configure(choices, options);

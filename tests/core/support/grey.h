@@ -20,7 +20,7 @@ constexpr Method kAllMethods[] = {Method::kAuto,     Method::kDirect,    Method:
 // With Gaussian kernels. `range` is in 8-bit levels.
 ChannelSpec SpecOf(SimdTarget target, int depth, double spatial, double range);
 
-// Whether the target has the vectors that cells of histograms need.
+// Only the one-lane target lacks the kernels in words and bytes.
 bool HasVectors(SimdTarget target);
 
 // On one thread.

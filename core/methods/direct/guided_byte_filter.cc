@@ -1,25 +1,28 @@
 // The guided window for 8-bit samples. Two mirrored taps share each 16-bit lane. One table gives
 // every tap's range weight, and the spatial weight scales their sums, which keeps those in 16 bits
 // however far the samples differ.
-#if defined(BILATERAL_CORE_METHODS_GUIDED_BYTE_WINDOW_INL_H_) == defined(HWY_TARGET_TOGGLE)
-#ifdef BILATERAL_CORE_METHODS_GUIDED_BYTE_WINDOW_INL_H_
-#undef BILATERAL_CORE_METHODS_GUIDED_BYTE_WINDOW_INL_H_
-#else
-#define BILATERAL_CORE_METHODS_GUIDED_BYTE_WINDOW_INL_H_
-#endif
-
+#include <algorithm>
 #include <cmath>
+#include <string>
 #include <vector>
 
-#include "core/base/simd/native_ops-inl.h"
-#include "core/methods/guided/guided.h"
-#include "core/methods/guided/uneven_runs-inl.h"
+#include "core/methods/direct/direct.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/methods/direct/guided_byte_filter.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/base/simd/byte_ops-inl.h"
+#include "core/base/simd/dispatch.h"
+#include "core/methods/direct/uneven_runs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 #if BILATERAL_HAS_WORD_KERNELS
+namespace {
 
-class GuidedByteWindow : public PlacedFilter {
+class GuidedByteFilter : public BlockFilter {
  public:
   static bool Serves(const ChannelSpec& spec, const Window& window) {
     // Each step may round its sums up by 2, and 32767 - 2 * 127 * 128 leaves room for 255.
@@ -30,7 +33,7 @@ class GuidedByteWindow : public PlacedFilter {
            guide_fits && !window.taps.empty() && window.taps.size() <= kMostSteps;
   }
 
-  GuidedByteWindow(const ChannelSpec& spec, const Window& window) {
+  GuidedByteFilter(const ChannelSpec& spec, const Window& window) {
     const double unit = std::clamp(TableUnit(spec), 1.0, spec.RangePeak() / (kEntries - 1.0));
     per_unit_ = unit > 1 ? static_cast<int>(std::min(65536 / unit, 65535.0)) : 0;
     for (int i = 0; i < kEntries; ++i) {
@@ -63,8 +66,8 @@ class GuidedByteWindow : public PlacedFilter {
             0};
   }
 
-  HWY_FLATTEN void RunPlaced(const BlockInput& in, const Tile& out, Arena arena,
-                             BlockLog& log) const override {
+  HWY_FLATTEN void Run(const BlockInput& in, const Tile& out, Arena arena,
+                       BlockLog& log) const override {
     const Size halo = traits_.halo;
     const Workspace work = Carve(in.samples.size, arena);
     const Tile guide = per_unit_ > 0 ? Scaled(in.guide, work.scaled) : in.guide;
@@ -199,17 +202,15 @@ class GuidedByteWindow : public PlacedFilter {
   // `moment` sums weight * (sample - 128), and `total` sums weight * 128.
   HWY_INLINE U16 Mean(I16 moment, I16 total, U16 centre) const {
     const I16 own = hn::Sub(hn::BitCast(kI16, centre), SignedWords(128));
-    const auto move = [&](I32 moments, I32 totals, I32 owns) HWY_ATTR {
+    const auto offset = [&](I32 moments, I32 totals, I32 owns) HWY_ATTR {
       const F32 weight = hn::Mul(hn::ConvertTo(kF32, totals), Floats(1.0 / 128));
-      const F32 pull =
+      const F32 weighted_diff =
           hn::NegMulAdd(weight, hn::ConvertTo(kF32, owns), hn::ConvertTo(kF32, moments));
-      return RoundInRange(hn::Div(pull, hn::Add(weight, hn::Set(kF32, centre_weight_))));
+      return RoundInRange(hn::Div(weighted_diff, hn::Add(weight, hn::Set(kF32, centre_weight_))));
     };
-    const I32 even = move(EvenWords(moment), EvenWords(total), EvenWords(own));
-    const I32 odd = move(OddWords(moment), OddWords(total), OddWords(own));
-    const I16 moves =
-        hn::BitCast(kI16, hn::Or(hn::And(even, hn::Set(kI32, 0xFFFF)), hn::ShiftLeft<16>(odd)));
-    const I16 mean = hn::Add(hn::BitCast(kI16, centre), moves);
+    const I16 offsets = JoinWords(offset(EvenWords(moment), EvenWords(total), EvenWords(own)),
+                                  offset(OddWords(moment), OddWords(total), OddWords(own)));
+    const I16 mean = hn::Add(hn::BitCast(kI16, centre), offsets);
     return hn::BitCast(kU16, hn::Min(hn::Max(mean, hn::Zero(kI16)), SignedWords(255)));
   }
 
@@ -260,8 +261,29 @@ class GuidedByteWindow : public PlacedFilter {
   float centre_weight_ = 0;
 };
 
+}  // namespace
 #endif  // BILATERAL_HAS_WORD_KERNELS
+
+std::unique_ptr<BlockFilter> NewGuidedByteFilter([[maybe_unused]] const ChannelSpec& spec,
+                                                 [[maybe_unused]] const Window& window) {
+#if BILATERAL_HAS_WORD_KERNELS
+  if (GuidedByteFilter::Serves(spec, window))
+    return std::make_unique<GuidedByteFilter>(spec, window);
+#endif
+  return nullptr;
+}
+
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
-#endif  // BILATERAL_CORE_METHODS_GUIDED_BYTE_WINDOW_INL_H_
+#if HWY_ONCE
+namespace bilateral {
+
+HWY_EXPORT(NewGuidedByteFilter);
+
+std::unique_ptr<BlockFilter> MakeGuidedByteFilter(const ChannelSpec& spec, const Window& window) {
+  return BILATERAL_DISPATCH(NewGuidedByteFilter, spec.target)(spec, window);
+}
+
+}  // namespace bilateral
+#endif  // HWY_ONCE

@@ -1,14 +1,12 @@
-#include "core/methods/levels/plane_bins.h"
+#include "core/methods/levels/plane_histograms.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "core/methods/cells/smoother.h"
-
 namespace bilateral {
 
 // Node 0 is at the field's edge, and lies a radius into the planes until they are smoothed.
-struct PlaneBins::Axis {
+struct PlaneHistograms::Axis {
   // Mirrored nodes are interpolated, which is too coarse where the whole period is a few cells.
   static constexpr int kFewestCellsToMirror = 8;
 
@@ -33,20 +31,20 @@ struct PlaneBins::Axis {
 };
 
 // One field's.
-struct PlaneBins::Notes {
-  uint8_t* used;  // for each level
-  BinPlanes bins;
+struct PlaneHistograms::Field {
+  uint8_t* used;  // for each bin
+  BinPlanes histograms;
 };
 
-struct PlaneBins::Strip {
+struct PlaneHistograms::Strip {
   Tile positions;
   Span* columns;
-  BinPlanes bins;  // two rows, from the node before the field's first
+  BinPlanes histograms;  // two rows, from the node before the field's first
   float* temp;
 };
 
 // A node beyond the field, as its mirror image between two nodes on it.
-struct PlaneBins::Mirrored {
+struct PlaneHistograms::Mirrored {
   // `index` is below axis.Mirrors().
   Mirrored(const Axis& axis, int index) : to(index < axis.radius ? index : index + axis.summed) {
     const double period = 2 * (axis.pixels - 1);
@@ -65,58 +63,59 @@ struct PlaneBins::Mirrored {
   float share;
 };
 
-struct PlaneBins::Ending {
+struct PlaneHistograms::Ending {
   Mirrored* columns;
   Mirrored* rows;
   float* temp;
 };
 
-PlaneBins::Axis PlaneBins::Across(const ChannelShape& shape) const {
+PlaneHistograms::Axis PlaneHistograms::Across(const ChannelShape& shape) const {
   return {plan_.across.side, plan_.radius.width, shape.size.width, shape.size.width};
 }
 
-PlaneBins::Axis PlaneBins::Down(const ChannelShape& shape, int field) const {
+PlaneHistograms::Axis PlaneHistograms::Down(const ChannelShape& shape, int field) const {
   return {plan_.down.side, plan_.radius.height, shape.Rows(field), shape.Rows(0)};
 }
 
-// Takes the notes of every field up to this one.
-PlaneBins::Notes PlaneBins::CarveNotes(const ChannelShape& shape, int field, Arena& arena) const {
-  Notes notes{};
+// Takes the histograms of every field up to this one.
+PlaneHistograms::Field PlaneHistograms::CarveField(const ChannelShape& shape, int field,
+                                                   Arena& arena) const {
+  Field whole{};
   for (int f = 0; f <= field; ++f) {
     const Size nodes = {Across(shape).Nodes(), Down(shape, f).Nodes()};
     const size_t plane = PaddedPlane(nodes.Area());
-    notes.used = arena.Take<uint8_t>(plan_.scale.levels);
-    notes.bins = {arena.Take<float>(plane * plan_.scale.levels * plan_.PlanesPerPair() / 2),
-                  static_cast<ptrdiff_t>(plane), nodes.width, 0, plan_.PlanesPerPair()};
+    whole.used = arena.Take<uint8_t>(plan_.scale.bins);
+    whole.histograms = {arena.Take<float>(plane * plan_.scale.bins * plan_.PlanesPerPair() / 2),
+                        static_cast<ptrdiff_t>(plane), nodes.width, 0, plan_.PlanesPerPair()};
   }
-  return notes;
+  return whole;
 }
 
-PlaneBins::Strip PlaneBins::CarveStrip(const Axis& across, Arena& arena) const {
+PlaneHistograms::Strip PlaneHistograms::CarveStrip(const Axis& across, Arena& arena) const {
   const Size size = {RoundUp((across.summed + 1) * across.side, plan_.lanes), plan_.down.side};
   const int row = size.width / across.side + 1;
   const size_t plane = RoundUp(2 * row + plan_.lanes, plan_.lanes);
   return {TakeTile(size, arena),
           arena.Take<Span>(size.Area() / plan_.lanes / plan_.SplatRows()),
-          {arena.Take<float>(plane * plan_.scale.levels * plan_.PlanesPerPair() / 2),
+          {arena.Take<float>(plane * plan_.scale.bins * plan_.PlanesPerPair() / 2),
            static_cast<ptrdiff_t>(plane), row, 0, plan_.PlanesPerPair()},
           arena.Take<float>(SplatTempFloats(plan_))};
 }
 
-PlaneBins::Ending PlaneBins::CarveEnding(Size nodes, Arena& arena) const {
+PlaneHistograms::Ending PlaneHistograms::CarveEnding(Size nodes, Arena& arena) const {
   return {arena.Take<Mirrored>(2 * plan_.radius.width),
           arena.Take<Mirrored>(2 * plan_.radius.height),
-          arena.Take<float>(mixer_.TempFloats(nodes))};
+          arena.Take<float>(smoother_.TempFloats(nodes))};
 }
 
-PlaneLook::Needs PlaneBins::NeedsFor(const ChannelShape& shape) const {
+Prepass::Needs PlaneHistograms::NeedsFor(const ChannelShape& shape) const {
   Needs needs;
   needs.block = {RoundUp(shape.size.width, kGrain), plan_.down.side};
   needs.halo = {Across(shape).Lead() + plan_.lanes, 0};
   needs.rows_outside = Down(shape, 0).Lead();
-  Arena notes;
-  CarveNotes(shape, shape.fields - 1, notes);
-  needs.note_bytes = notes.Used();
+  Arena whole;
+  CarveField(shape, shape.fields - 1, whole);
+  needs.data_bytes = whole.Used();
   Arena strip;
   CarveStrip(Across(shape), strip);
   Arena ending;
@@ -125,10 +124,10 @@ PlaneLook::Needs PlaneBins::NeedsFor(const ChannelShape& shape) const {
   return needs;
 }
 
-void PlaneBins::Note(const BlockInput& in, Arena arena) const {
-  const LevelScale& scale = plan_.scale;
-  const Axis across = Across(in.notes.shape);
-  const Axis down = Down(in.notes.shape, in.field);
+void PlaneHistograms::Gather(const BlockInput& in, Arena arena) const {
+  const BinScale& scale = plan_.scale;
+  const Axis across = Across(in.prepass.shape);
+  const Axis down = Down(in.prepass.shape, in.field);
   const Strip strip = CarveStrip(across, arena);
   const Tile values = in.samples.Part(-across.Lead(), 0, strip.positions.size);
   Tile positions = plan_.guided ? in.guide.Part(-across.Lead(), 0, values.size) : values;
@@ -137,46 +136,47 @@ void PlaneBins::Note(const BlockInput& in, Arena arena) const {
                      strip.positions);
     positions = strip.positions;
   }
-  const Span filled = positions_.scan(positions, plan_.SplatRows(), scale.per_level, strip.columns);
+  const Span filled = positions_.scan(positions, plan_.SplatRows(), scale.per_bin, strip.columns);
   if (filled.low > filled.high) return;
-  std::fill(strip.bins[filled.low], strip.bins[filled.high + 1], 0.0F);
-  splat_.Run(positions, values, strip.columns, /*ends=*/true, strip.bins, strip.temp);
+  std::fill(strip.histograms[filled.low], strip.histograms[filled.high + 1], 0.0F);
+  splat_.Run(positions, values, strip.columns, /*ends=*/true, strip.histograms, strip.temp);
 
-  Arena memory(in.notes.data);
-  const Notes notes = CarveNotes(in.notes.shape, in.field, memory);
+  Arena memory(in.prepass.data, in.prepass.bytes);
+  const Field whole = CarveField(in.prepass.shape, in.field, memory);
   const int planes = filled.Count() * plan_.PlanesPerPair() / 2;
   // A node is the sum of two strips' parts, so their order changes nothing.
-  const std::lock_guard lock(notes_mutex_);
-  std::fill_n(notes.used + filled.low, filled.Count(), 1);
+  const std::lock_guard lock(data_mutex_);
+  std::fill_n(whole.used + filled.low, filled.Count(), 1);
   for (int side = 0; side < 2; ++side) {
     const int y = in.y / down.side + down.outer + side;
     if (y < 0 || y >= down.summed) continue;
-    const float* from = strip.bins[filled.low] + side * strip.bins.row + 1;
-    float* to =
-        notes.bins[filled.low] + (y + down.FirstSummed()) * notes.bins.row + across.FirstSummed();
-    for (int i = 0; i < planes; ++i, from += strip.bins.stride, to += notes.bins.stride) {
+    const float* from = strip.histograms[filled.low] + side * strip.histograms.row + 1;
+    float* to = whole.histograms[filled.low] + (y + down.FirstSummed()) * whole.histograms.row +
+                across.FirstSummed();
+    for (int i = 0; i < planes;
+         ++i, from += strip.histograms.stride, to += whole.histograms.stride) {
       std::transform(from, from + across.summed, to, to, std::plus<>());
     }
   }
 }
 
-FilterChoice PlaneBins::Conclude(const PlaneNotes& plane_notes, Arena arena) const {
-  const ChannelShape& shape = plane_notes.shape;
+FilterChoice PlaneHistograms::Conclude(const PrepassData& data, Arena arena) const {
+  const ChannelShape& shape = data.shape;
   const Axis across = Across(shape);
   for (int field = 0; field < shape.fields; ++field) {
-    Arena memory(plane_notes.data);
-    const Notes notes = CarveNotes(shape, field, memory);
+    Arena memory(data.data, data.bytes);
+    const Field whole = CarveField(shape, field, memory);
     const Axis down = Down(shape, field);
     const Size nodes = {across.Nodes(), down.Nodes()};
     Arena scratch = arena;
     const Ending ending = CarveEnding(nodes, scratch);
     for (int i = 0; i < across.Mirrors(); ++i) ending.columns[i] = {across, i};
     for (int i = 0; i < down.Mirrors(); ++i) ending.rows[i] = {down, i};
-    const ptrdiff_t row = notes.bins.row;
-    for (int level = 0; level < plan_.scale.levels; ++level) {
-      if (notes.used[level] == 0) continue;
-      for (float* plane = notes.bins[level]; plane < notes.bins[level + 1];
-           plane += notes.bins.stride) {
+    const ptrdiff_t row = whole.histograms.row;
+    for (int bin = 0; bin < plan_.scale.bins; ++bin) {
+      if (whole.used[bin] == 0) continue;
+      for (float* plane = whole.histograms[bin]; plane < whole.histograms[bin + 1];
+           plane += whole.histograms.stride) {
         for (int i = 0; i < across.Mirrors(); ++i) {
           const Mirrored column = ending.columns[i];
           for (int y = down.FirstSummed(); y < down.FirstSummed() + down.summed; ++y) {
@@ -188,31 +188,31 @@ FilterChoice PlaneBins::Conclude(const PlaneNotes& plane_notes, Arena arena) con
           for (int x = 0; x < row; ++x) plane[mirrored.to * row + x] = mirrored.Of(plane + x, row);
         }
       }
-      mixer_.Smooth(notes.bins, {level, level}, nodes, ending.temp);
+      SmoothBins(smoother_, whole.histograms, {bin, bin}, nodes, ending.temp);
     }
   }
   return {&filter_};
 }
 
-Span PlaneBins::Copy(const BlockInput& in, Span reached, BinPlanes& bins) const {
-  Arena memory(in.notes.data);
-  const Notes notes = CarveNotes(in.notes.shape, in.field, memory);
-  const Span levels = {std::max(reached.low, 0), std::min(reached.high, plan_.scale.levels - 1)};
-  if (levels.low > levels.high) return kNoLevels;
-  bins.first_level = levels.low & ~1;
+Span PlaneHistograms::Copy(const BlockInput& in, Span reached, BinPlanes& histograms) const {
+  Arena memory(in.prepass.data, in.prepass.bytes);
+  const Field whole = CarveField(in.prepass.shape, in.field, memory);
+  const Span bins = {std::max(reached.low, 0), std::min(reached.high, plan_.scale.bins - 1)};
+  if (bins.low > bins.high) return kNoBins;
+  histograms.first_bin = bins.low & ~1;
   // A block that is shared with a channel of larger cells may reach past the last row of nodes.
-  const int last_row = DivideUp(in.notes.shape.Rows(in.field), plan_.down.side);
+  const int last_row = DivideUp(in.prepass.shape.Rows(in.field), plan_.down.side);
   const int top = in.y / plan_.down.side;
   const Size nodes = plan_.Nodes(in.samples.size);
-  const float* from = notes.bins[levels.low] + in.x / plan_.across.side;
-  for (float* to = bins[levels.low]; to < bins[levels.high + 1];
-       to += bins.stride, from += notes.bins.stride) {
+  const float* from = whole.histograms[bins.low] + in.x / plan_.across.side;
+  for (float* to = histograms[bins.low]; to < histograms[bins.high + 1];
+       to += histograms.stride, from += whole.histograms.stride) {
     for (int y = 0; y < nodes.height; ++y) {
       const ptrdiff_t row = std::min(top + y, last_row);
-      std::copy_n(from + row * notes.bins.row, nodes.width, to + y * bins.row);
+      std::copy_n(from + row * whole.histograms.row, nodes.width, to + y * histograms.row);
     }
   }
-  return levels;
+  return bins;
 }
 
 }  // namespace bilateral

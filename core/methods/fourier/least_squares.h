@@ -1,6 +1,6 @@
 // A least-squares problem whose QR factors grow by one column at a time.
-#ifndef BILATERAL_CORE_METHODS_LEAST_SQUARES_H_
-#define BILATERAL_CORE_METHODS_LEAST_SQUARES_H_
+#ifndef BILATERAL_CORE_METHODS_FOURIER_LEAST_SQUARES_H_
+#define BILATERAL_CORE_METHODS_FOURIER_LEAST_SQUARES_H_
 
 #include <cmath>
 #include <numeric>
@@ -57,4 +57,4 @@ class LeastSquares {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_METHODS_LEAST_SQUARES_H_
+#endif  // BILATERAL_CORE_METHODS_FOURIER_LEAST_SQUARES_H_

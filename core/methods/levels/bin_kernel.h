@@ -1,10 +1,10 @@
 // The range kernel between the bins of a histogram, and the errors that their spacing causes.
-#ifndef BILATERAL_CORE_METHODS_LEVELS_LEVEL_KERNEL_H_
-#define BILATERAL_CORE_METHODS_LEVELS_LEVEL_KERNEL_H_
+#ifndef BILATERAL_CORE_METHODS_LEVELS_BIN_KERNEL_H_
+#define BILATERAL_CORE_METHODS_LEVELS_BIN_KERNEL_H_
 
 #include <vector>
 
-#include "core/methods/kernels.h"
+#include "core/methods/error_model.h"
 
 namespace bilateral {
 
@@ -21,10 +21,10 @@ class SharedKernel {
   // With `whole`, the bins lie on whole counts, so that some samples are not shared at all.
   SharedKernel(const RangeKernel& kernel, double step, bool whole);
 
-  // A bin `counts` above a pixel has this weight, and adds this pull to the pixel's move.
+  // A bin `counts` above a pixel has this weight, and this weight times its distance.
   struct Tap {
     double weight;
-    double pull;
+    double weighted_diff;
   };
   Tap operator()(double counts) const;
 
@@ -34,52 +34,51 @@ class SharedKernel {
   double added_variance_;  // in counts squared
 };
 
-// Changes to the range kernel that offset errors made elsewhere.
+// Changes to the range kernel that make up for errors made elsewhere.
 struct KernelTrim {
   double narrowing = 1;  // multiplies the sigma
   // The largest share that is taken off a weight. None is taken at 0, nor from the tipping
   // distance.
-  double dent = 0;
+  double bias_correction = 0;
 };
 
-// A pixel at level k moves by sum(pull[j] * (bin[k + j] - bin[k - j])) counts, over
-// sum(weight[|j|] * bin[k + j]). Between two levels, their moves are interpolated.
-struct LevelKernel {
-  LevelKernel() = default;
-  LevelKernel(const ChannelSpec& spec, double counts_per_step, bool whole_counts,
-              KernelTrim trim = {});
+// The offset of a pixel at bin k is sum(weighted_diff[j] * (bin[k + j] - bin[k - j])) counts, over
+// sum(weight[|j|] * bin[k + j]). Between two bins, their offsets are interpolated.
+struct BinKernel {
+  BinKernel() = default;
+  BinKernel(const ChannelSpec& spec, double counts_per_step, bool whole_counts,
+            KernelTrim trim = {});
 
   int Radius() const { return static_cast<int>(weight.size()) - 1; }
-  double LargestMove() const;
+  double LargestOffset() const;
 
-  // Errors in counts, on pictures of two values, wherever those lie between the levels: how far a
+  // Errors in counts, on pictures of two values, wherever those lie between the bins: how far a
   // flat picture moves; the error where both values are as common; and that of a lone pixel whose
   // own weight is multiplied by anything in `own_weight`, positive toward its neighbours.
   double FlatError() const;
   double EvenMixError(const ChannelSpec& spec) const;
-  Interval LonePixelError(const ChannelSpec& spec, Interval own_weight) const;
+  Interval LonePixelError(const ChannelSpec& spec, const ErrorModel& model,
+                          Interval own_weight) const;
 
   double step = 1;
   bool whole = true;
   // Linear interpolation moves a flat picture by up to a thirtieth of a step, which only whole
-  // counts round away. Otherwise the upper level's share s gains bend * s (1 - s) (2 s - 1).
+  // counts round away. Otherwise the upper bin's share s gains bend * s (1 - s) (2 s - 1).
   double bend = 0;
   std::vector<float> weight;  // at most 1
-  std::vector<float> pull;
+  std::vector<float> weighted_diff;
 
  private:
   // Of a pixel at `own`, with a mass of 1, among others at `other`.
-  double Move(double own, double other, double other_mass) const;
+  double Offset(double own, double other, double other_mass) const;
   double OnCounts(double counts) const;
 };
 
-// The most that a pixel moves, in counts, for each change of the shares of two values that are
-// about as common. For a Gaussian it is 1.11 sigmas.
-double MovePerShare(const ChannelSpec& spec);
-
-// How far a lone pixel is from its neighbours when together they weigh as much as it does.
-double TippingDistance(const ChannelSpec& spec);
+// The promise for the worst pixel is made for Gaussian range kernels without a guide.
+inline bool BoundsLonePixels(const ChannelSpec& spec) {
+  return spec.range.shape == RangeShape::kGaussian && !spec.Guided();
+}
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_METHODS_LEVELS_LEVEL_KERNEL_H_
+#endif  // BILATERAL_CORE_METHODS_LEVELS_BIN_KERNEL_H_

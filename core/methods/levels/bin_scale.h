@@ -1,6 +1,6 @@
-// Where samples of any depth lie between the levels.
-#ifndef BILATERAL_CORE_METHODS_LEVELS_LEVEL_SCALE_H_
-#define BILATERAL_CORE_METHODS_LEVELS_LEVEL_SCALE_H_
+// Where samples of any depth lie between the bins.
+#ifndef BILATERAL_CORE_METHODS_LEVELS_BIN_SCALE_H_
+#define BILATERAL_CORE_METHODS_LEVELS_BIN_SCALE_H_
 
 #include <cstdint>
 
@@ -12,14 +12,14 @@ namespace bilateral {
 // below them as a signed one, so neither a minimum nor a maximum need see it.
 constexpr uint16_t kNoPosition = 0xFFFF;
 
-// Kernels work on positions: 15-bit numbers, of which every `per_level`-th is a level. Where those
+// Kernels work on positions: 15-bit numbers, of which every `per_bin`-th is a bin. Where those
 // cannot cover all the samples, overlapping windows on one lattice do, one after another.
-struct LevelScale {
+struct BinScale {
   // Samples of 10 bits or fewer are their own positions.
-  static LevelScale Whole(int peak, int counts_per_step);
-  // Takes the step nearest to the one asked for that a 16-bit factor gives. `most_per_level` is a
+  static BinScale Whole(int peak, int counts_per_step);
+  // Takes the step nearest to the one asked for that a 16-bit factor gives. `most_per_bin` is a
   // power of two. `reach`, in counts, is how far a window must gather beyond the values it serves.
-  static LevelScale Scaled(int peak, double counts_per_step, int most_per_level, double reach);
+  static BinScale Scaled(int peak, double counts_per_step, int most_per_bin, double reach);
 
   struct Window {
     Span served;    // the samples that it filters
@@ -31,8 +31,8 @@ struct LevelScale {
   bool whole = true;
   int peak = 0;
   double step = 1;  // in counts
-  int per_level = 1;
-  int levels = 0;  // in a window
+  int per_bin = 1;
+  int bins = 0;  // in a window
   // A position is (counts << shift) * factor >> 16.
   int shift = 0;
   int factor = 0;
@@ -42,4 +42,4 @@ struct LevelScale {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_METHODS_LEVELS_LEVEL_SCALE_H_
+#endif  // BILATERAL_CORE_METHODS_LEVELS_BIN_SCALE_H_

@@ -1,10 +1,10 @@
 // Masks and depth maps are mostly flat, and a flat window has its own value for a mean, whatever
 // the guide. This finds the rest.
-#if defined(BILATERAL_CORE_METHODS_GUIDED_UNEVEN_RUNS_INL_H_) == defined(HWY_TARGET_TOGGLE)
-#ifdef BILATERAL_CORE_METHODS_GUIDED_UNEVEN_RUNS_INL_H_
-#undef BILATERAL_CORE_METHODS_GUIDED_UNEVEN_RUNS_INL_H_
+#if defined(BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_
+#undef BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_
 #else
-#define BILATERAL_CORE_METHODS_GUIDED_UNEVEN_RUNS_INL_H_
+#define BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_
 #endif
 
 #include <algorithm>
@@ -58,11 +58,11 @@ class UnevenRuns {
     }
   }
 
-  int*
-      flat_rows_;  // for each segment: how many rows up to the latest hold one value, halo included
+  // For each segment: how many rows up to the latest hold one value, halo included.
+  int* flat_rows_;
 };
 
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
-#endif  // BILATERAL_CORE_METHODS_GUIDED_UNEVEN_RUNS_INL_H_
+#endif  // BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_

@@ -1,4 +1,0 @@
-core_sources += files(
-  'guided_window.cc',
-  'rim.cc',
-)
