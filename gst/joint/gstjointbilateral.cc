@@ -2,17 +2,20 @@
  * SECTION:element-jointbilateral
  * @title: jointbilateral
  *
- * Smooths one stream along the edges of another: each sample on the `sink` pad becomes a mean of
- * its neighbours, weighted by how near they are (#GstJointBilateral:sigma-spatial) and by how alike
- * the luma on the `guide` pad is there (#GstJointBilateral:sigma-range). It fits a coarse mask to a
- * picture, and enlarges a depth map and fills its holes (#GstJointBilateral:fill-holes).
+ * Fits the stream on the `sink` pad to the edges of the picture on the `guide` pad, and brings it
+ * to that picture's size. Set #GstJointBilateral:mode to `mask` for a segmentation mask, and to
+ * `depth` for a depth map. The default, `filter`, is the joint bilateral filter: each sample
+ * becomes a mean of its neighbours, weighted by how near they are
+ * (#GstJointBilateral:sigma-spatial) and by how alike the guide's luma is there
+ * (#GstJointBilateral:sigma-range).
  *
- * Each input frame gives one output frame, of its format and the guide's size. It is filtered with
- * the guide frame that covers its running time, or else the latest.
+ * Each input frame gives one output frame of its format, with the guide frame that covers its
+ * running time, or else the latest. #GstJointBilateral:follow swaps those roles, for an input that
+ * is slower than its guide.
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 jointbilateral name=j sigma-spatial=8 ! videoconvert ! autovideosink \
+ * gst-launch-1.0 jointbilateral name=j mode=mask ! videoconvert ! autovideosink \
  *     videotestsrc pattern=ball ! video/x-raw,format=GRAY8,width=80,height=60 ! j.sink \
  *     videotestsrc pattern=ball ! video/x-raw,width=640,height=480 ! j.guide
  * ]|
@@ -21,50 +24,41 @@
  */
 #include "gst/joint/gstjointbilateral.h"
 
+#include <algorithm>
 #include <new>
-#include <utility>
 
-#include "core/joint_filter.h"
 #include "gst/common/gstbilateralcontrols.h"
 #include "gst/common/gstbilateraldebug.h"
 #include "gst/common/gstbilateralformats.h"
-#include "gst/common/gstbilateralframe.h"
-#include "gst/joint/gstjointbilateralflushing.h"
-#include "gst/joint/gstjointbilateralguide.h"
+#include "gst/joint/gstjointbilateralflow.h"
+#include "gst/joint/gstjointbilaterallinkwatch.h"
 #include "gst/joint/gstjointbilateralnegotiation.h"
+#include "gst/joint/gstjointbilateraloutput.h"
+#include "gst/joint/gstjointbilateralpairing.h"
 #include "gst/joint/gstjointbilateralproperties.h"
 
 namespace bilateral::gst {
 
-// Lives from start to stop, and belongs to the aggregating thread.
+// Lives from start to stop, under Flow::Lock().
 struct JointStreaming {
-  JointStreaming(Reporter& reporter, GstAggregatorPad* guide_pad)
-      : filter(reporter), guide(guide_pad) {}
-  ~JointStreaming() {
-    gst_clear_caps(&in_caps);
-    gst_clear_caps(&out_caps);
-    g_queue_clear_full(&early_events, reinterpret_cast<GDestroyNotify>(gst_mini_object_unref));
-  }
+  JointStreaming(GstAggregator* element, Reporter& reporter, GstAggregatorPad* follower_pad)
+      : follower(follower_pad), output(element, reporter) {}
 
-  ReportingFilter<JointFilter> filter;
-  GuideStream guide;
-  GstCaps* in_caps = nullptr;
-  GstVideoInfo in_info{};
-  GstCaps* out_caps = nullptr;
-  GstVideoInfo out_info{};
-  bool negotiated = false;
-  // The input's events may not overtake its segment, which waits for caps, which wait for a guide.
-  bool segment_sent = false;
-  GQueue early_events = G_QUEUE_INIT;
+  VideoCaps leader_caps;
+  Follower follower;
+  Output output;
 };
 
 struct JointState {
   JointState(GstAggregator* element, GstAggregatorPad* input, GstAggregatorPad* guide)
       : controls(GST_ELEMENT(element), kJointBilateralProperties),
-        flushing(element, input, guide) {}
+        flow(element, input, guide),
+        input_link(GST_PAD(input)),
+        guide_link(GST_PAD(guide)) {}
 
-  Controls<Settings> controls;
-  InputLedFlushing flushing;
+  Controls<JointSettings> controls;
+  Flow flow;
+  LinkWatch input_link;
   LinkWatch guide_link;
   std::optional<JointStreaming> streaming;
 };
@@ -86,128 +80,94 @@ G_DEFINE_TYPE(GstJointBilateral, gst_joint_bilateral, GST_TYPE_AGGREGATOR)
 GST_ELEMENT_REGISTER_DEFINE(jointbilateral, "jointbilateral", GST_RANK_NONE,
                             GST_TYPE_JOINT_BILATERAL)
 
-static GstFlowReturn gst_joint_bilateral_update_caps(GstJointBilateral* self) {
+static GstFlowReturn gst_joint_bilateral_pair_frames(GstJointBilateral* self, GstBuffer* buffer,
+                                                     bool late) {
+  Flow& flow = self->state.flow;
   JointStreaming& streaming = *self->state.streaming;
-  const GstVideoInfo& in = streaming.in_info;
-  const GstVideoInfo& guide = streaming.guide.Info();
-  if (streaming.in_caps == nullptr) return GST_FLOW_NOT_NEGOTIATED;
-  if (guide.width < in.width || guide.height < in.height) {
-    GST_ELEMENT_ERROR(self, STREAM, FORMAT,
-                      ("The guide, %dx%d, is smaller than the input, %dx%d.", guide.width,
-                       guide.height, in.width, in.height),
-                      ("Scale the guide up or the input down, or swap the two pads"));
+  Follower& follower = streaming.follower;
+  std::optional<Interval> shown = RunningTimes(flow.LeaderPad(), buffer);
+  if (shown) {
+    const GstClockTimeDiff offset = flow.FollowerOffset();
+    shown = Interval{shown->start + offset, shown->end + offset};
+  }
+  const bool ended =
+      flow.IsWaiting(flow.FollowerPad()) || (gst_aggregator_pad_is_eos(flow.FollowerPad()) &&
+                                             !gst_aggregator_pad_has_buffer(flow.FollowerPad()));
+  const Follower::Match match = follower.Find(shown, ended, late);
+  if (match == Follower::Match::kTryAgain) return GST_FLOW_OK;
+  if (match == Follower::Match::kEmpty) {
+    GST_ELEMENT_ERROR(
+        self, STREAM, FAILED,
+        ("The %s stream ended without a frame.", flow.GuideLeads() ? "input" : "guide"), (nullptr));
     return GST_FLOW_ERROR;
   }
-  const GstVideoInfo& out = streaming.out_info;
-  if (streaming.negotiated && guide.width == out.width && guide.height == out.height &&
-      guide.par_n == out.par_n && guide.par_d == out.par_d) {
-    return GST_FLOW_OK;
-  }
 
-  gst_caps_take(&streaming.out_caps, NewOutputCaps(streaming.in_caps, guide));
-  streaming.negotiated = gst_video_info_from_caps(&streaming.out_info, streaming.out_caps) &&
-                         GST_AGGREGATOR_CLASS(parent_class)->negotiate(&self->parent);
-  if (streaming.negotiated) return GST_FLOW_OK;
-  return GST_PAD_IS_FLUSHING(self->parent.srcpad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
-}
-
-static void gst_joint_bilateral_send_early_events(GstJointBilateral* self, bool gap_follows) {
-  JointStreaming& streaming = *self->state.streaming;
-  if (streaming.segment_sent) return;
-  streaming.segment_sent = true;
-  if (g_queue_is_empty(&streaming.early_events) && !gap_follows) return;
-  // The base class sends the segment only ahead of buffers.
-  gst_aggregator_finish_buffer_list(&self->parent, gst_buffer_list_new());
-  while (gpointer event = g_queue_pop_head(&streaming.early_events)) {
-    gst_pad_push_event(self->parent.srcpad, GST_EVENT(event));
+  gst_aggregator_selected_samples(&self->parent, buffer->pts, buffer->dts, buffer->duration,
+                                  nullptr);
+  gst_aggregator_pad_drop_buffer(flow.LeaderPad());
+  const auto settings = self->state.controls.SettingsFor(SegmentOf(flow.LeaderPad()), buffer);
+  if (!flow.GuideLeads()) {
+    return streaming.output.PushFrame(
+        {buffer, streaming.leader_caps, follower.Frame(), follower.Caps(), false, 0}, *settings);
   }
-}
-
-static bool gst_joint_bilateral_filter(GstJointBilateral* self, GstBuffer* inbuf,
-                                       GstBuffer* outbuf) {
-  JointStreaming& streaming = *self->state.streaming;
-  const auto layout_of = [](const GstVideoInfo& info, GstBuffer* buffer) {
-    return LayoutOf(info, *FindFormat(GST_VIDEO_INFO_FORMAT(&info)), buffer);
-  };
-  const Layout in_layout = layout_of(streaming.in_info, inbuf);
-  const GstVideoInfo in_info = AllowingUnpaddedRows(streaming.in_info, in_layout, inbuf);
-  const MappedFrame in(in_info, in_layout, inbuf, GST_MAP_READ);
-  GstBuffer* guidebuf = streaming.guide.Frame();
-  const Layout guide_layout = layout_of(streaming.guide.Info(), guidebuf);
-  const GstVideoInfo guide_info =
-      AllowingUnpaddedRows(streaming.guide.Info(), guide_layout, guidebuf);
-  const MappedFrame guide(guide_info, guide_layout, guidebuf, GST_MAP_READ);
-  const MappedFrame out(streaming.out_info, layout_of(streaming.out_info, inbuf), outbuf,
-                        GST_MAP_WRITE);
-  GstElement* element = GST_ELEMENT(self);
-  if (!in.IsUsable(element, "input") || !guide.IsUsable(element, "guide") ||
-      !out.IsUsable(element, "output")) {
-    return false;
-  }
-  const auto settings = self->state.controls.SettingsFor(SegmentOf(self->input_pad), inbuf);
-  return streaming.filter.Run([&](JointFilter& filter) {
-    return filter.Process(*settings, in_layout, in.ForReading(), guide_layout, guide.ForReading(),
-                          out.ForWriting());
-  });
-}
-
-static GstFlowReturn gst_joint_bilateral_finish_frame(GstJointBilateral* self, GstBuffer* inbuf) {
-  JointStreaming& streaming = *self->state.streaming;
-  GstFlowReturn flow = gst_joint_bilateral_update_caps(self);
-  if (flow != GST_FLOW_OK) return flow;
-  gst_joint_bilateral_send_early_events(self, IsGap(inbuf));
-  if (IsGap(inbuf)) {
-    gst_pad_push_event(self->parent.srcpad, gst_event_new_gap(inbuf->pts, inbuf->duration));
-    return GST_FLOW_OK;
-  }
-
-  g_autoptr(GstBufferPool) pool = gst_aggregator_get_buffer_pool(&self->parent);
-  if (!gst_buffer_pool_set_active(pool, TRUE)) {
-    GST_ELEMENT_ERROR(self, RESOURCE, SETTINGS, ("Could not allocate output buffers."), (nullptr));
-    return GST_FLOW_ERROR;
-  }
-  g_autoptr(GstBuffer) outbuf = nullptr;
-  flow = gst_buffer_pool_acquire_buffer(pool, &outbuf, nullptr);
-  if (flow != GST_FLOW_OK) return flow;
-  if (!gst_joint_bilateral_filter(self, inbuf, outbuf)) return GST_FLOW_ERROR;
-  CopyMetadata(inbuf, streaming.in_info, outbuf, streaming.out_info);
-  return gst_aggregator_finish_buffer(&self->parent, std::exchange(outbuf, nullptr));
+  const int age = IsGap(buffer) ? 0 : follower.CountOutput(shown);
+  return streaming.output.PushFrame(
+      {follower.Frame(), follower.Caps(), buffer, streaming.leader_caps, true, age}, *settings);
 }
 
 static GstFlowReturn gst_joint_bilateral_aggregate(GstAggregator* aggregator, gboolean timeout) {
   GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  const std::lock_guard lock(self->state.flushing.FrameMutex());
-  g_autoptr(GstBuffer) inbuf = gst_aggregator_pad_peek_buffer(self->input_pad);
-  if (inbuf == nullptr) {
-    return gst_aggregator_pad_is_eos(self->input_pad) ? GST_FLOW_EOS
-                                                      : GST_AGGREGATOR_FLOW_NEED_DATA;
+  Flow& flow = self->state.flow;
+  const auto lock = flow.LockAfterSeek();
+  JointStreaming& streaming = *self->state.streaming;
+  if (flow.TakeFlush(flow.FollowerPad())) streaming.follower.MarkStale();
+  if (flow.TakeFlush(flow.LeaderPad())) {
+    streaming.follower.ForgetOutputs();
+    streaming.output.DropHistory();
   }
 
-  const GuideStream::Match match =
-      self->state.streaming->guide.Seek(RunningTimes(self->input_pad, inbuf), timeout);
-  if (match == GuideStream::Match::kTryAgain) return GST_AGGREGATOR_FLOW_NEED_DATA;
-  if (match == GuideStream::Match::kEmpty) {
-    GST_ELEMENT_ERROR(self, STREAM, FAILED, ("The guide stream ended without a frame."), (nullptr));
-    return GST_FLOW_ERROR;
+  g_autoptr(GstBuffer) buffer = gst_aggregator_pad_peek_buffer(flow.LeaderPad());
+  if (buffer == nullptr) return GST_FLOW_OK;
+  if (flow.IsWaiting(flow.LeaderPad())) {
+    // The follower's source reports the end of its segment only once it has sent all of it.
+    gst_aggregator_pad_drop_buffer(flow.FollowerPad());
+  } else if (SegmentOf(flow.LeaderPad()).format == GST_FORMAT_UNDEFINED) {
+    // A buffer that was peeked at outlives a flush.
+    gst_aggregator_pad_drop_buffer(flow.LeaderPad());
+  } else {
+    flow.SetResult(gst_joint_bilateral_pair_frames(self, buffer, timeout));
   }
-
-  gst_aggregator_selected_samples(aggregator, inbuf->pts, inbuf->dts, inbuf->duration, nullptr);
-  gst_aggregator_pad_drop_buffer(self->input_pad);
-  const GstFlowReturn flow = gst_joint_bilateral_finish_frame(self, inbuf);
-  // The base class would stop for good after a flush that it did not forward itself.
-  return flow == GST_FLOW_FLUSHING && self->state.flushing.InputIsFlushing() ? GST_FLOW_OK : flow;
+  return GST_FLOW_OK;
 }
 
-// In a live pipeline, the running time after which the guide is no longer waited for.
+// In a live pipeline, the follower is waited for until this running time plus the latency.
 static GstClockTime gst_joint_bilateral_get_next_time(GstAggregator* aggregator) {
-  GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  g_autoptr(GstBuffer) inbuf = gst_aggregator_pad_peek_buffer(self->input_pad);
-  if (inbuf == nullptr) return GST_CLOCK_TIME_NONE;
-  if (!self->state.streaming->guide.HasFrame() && !gst_aggregator_pad_has_buffer(self->guide_pad)) {
+  JointState& state = GST_JOINT_BILATERAL(aggregator)->state;
+  GstAggregatorPad* leader = state.flow.LeaderPad();
+  g_autoptr(GstBuffer) buffer = gst_aggregator_pad_peek_buffer(leader);
+  if (buffer == nullptr || state.flow.IsWaiting(leader) ||
+      (!state.streaming->follower.HasFrame() &&
+       !gst_aggregator_pad_has_buffer(state.flow.FollowerPad()))) {
     return GST_CLOCK_TIME_NONE;
   }
-  const std::optional<Interval> shown = RunningTimes(self->input_pad, inbuf);
+  const std::optional<Interval> shown = RunningTimes(leader, buffer);
   return shown && shown->start > 0 ? shown->start : 0;
+}
+
+// A camera delivers a frame just as upstream's latency ends, so the follower needs time beyond that
+// to arrive. It gets one frame of the faster stream.
+static void gst_joint_bilateral_update_latency(GstJointBilateral* self) {
+  constexpr GstClockTime kWithoutFrameRate = GST_SECOND / 30;
+  JointStreaming& streaming = *self->state.streaming;
+  GstClockTime latency = GST_CLOCK_TIME_NONE;
+  for (const VideoCaps* caps : {&streaming.leader_caps, &streaming.follower.NextCaps()}) {
+    if (caps->caps == nullptr) continue;
+    const GstVideoInfo& info = caps->info;
+    latency = std::min(latency, info.fps_n > 0
+                                    ? gst_util_uint64_scale_int(GST_SECOND, info.fps_d, info.fps_n)
+                                    : kWithoutFrameRate);
+  }
+  gst_aggregator_set_latency(&self->parent, latency, latency);
 }
 
 static gboolean gst_joint_bilateral_set_caps(GstJointBilateral* self, GstAggregatorPad* pad,
@@ -223,122 +183,145 @@ static gboolean gst_joint_bilateral_set_caps(GstJointBilateral* self, GstAggrega
     GST_ERROR_OBJECT(pad, "unsupported caps %" GST_PTR_FORMAT, caps);
     return FALSE;
   }
-  if (pad == self->guide_pad) {
-    streaming.guide.SetInfo(info);
-  } else {
-    gst_caps_replace(&streaming.in_caps, caps);
-    streaming.in_info = info;
-    streaming.negotiated = false;
-  }
+  const bool leads = pad == self->state.flow.LeaderPad();
+  (leads ? streaming.leader_caps : streaming.follower.NextCaps()).Set(caps, info);
+  gst_joint_bilateral_update_latency(self);
   return TRUE;
 }
 
-// Flushes come from any thread, and other serialized events from the aggregating one.
+static void gst_joint_bilateral_end_stream(GstJointBilateral* self, GstEvent* eos) {
+  // A source that had already sent its last buffer knows nothing of the failure.
+  const GstFlowReturn result = self->state.flow.Result();
+  if (result == GST_FLOW_NOT_NEGOTIATED || result == GST_FLOW_NOT_LINKED) {
+    GST_ELEMENT_FLOW_ERROR(self, result);
+  }
+  self->state.flow.SetResult(GST_FLOW_EOS);
+  self->state.streaming->output.PushEnd(eos);
+}
+
+static gboolean gst_joint_bilateral_queued_event(GstJointBilateral* self, GstAggregatorPad* pad,
+                                                 GstEvent* owned_event) {
+  g_autoptr(GstEvent) event = owned_event;
+  Flow& flow = self->state.flow;
+  Output& output = self->state.streaming->output;
+  const bool leads = pad == flow.LeaderPad();
+  const auto chain_up = [&] {
+    return GST_AGGREGATOR_CLASS(parent_class)->sink_event(&self->parent, pad, gst_event_ref(event));
+  };
+  switch (GST_EVENT_TYPE(event)) {
+    case GST_EVENT_STREAM_START:
+      if (leads && GST_PAD_IS_EOS(self->parent.srcpad)) {
+        flow.ClearResults();
+        gst_pad_push_event(self->parent.srcpad, gst_event_ref(event));
+      }
+      return chain_up();
+    case GST_EVENT_CAPS:
+      return gst_joint_bilateral_set_caps(self, pad, event);
+    case GST_EVENT_SEGMENT:
+      if (leads) output.StartSegment(gst_event_ref(event));
+      return chain_up();
+    case GST_EVENT_GAP:
+      return !flow.KeepsGap(pad, event) || chain_up();
+    case GST_EVENT_SEGMENT_DONE:
+      if (flow.End(pad, event) && leads) output.PushEnd(gst_event_ref(event));
+      return TRUE;
+    case GST_EVENT_EOS:
+      if (!flow.End(pad, event)) return TRUE;
+      if (!leads) return chain_up();
+      gst_joint_bilateral_end_stream(self, gst_event_ref(event));
+      return TRUE;
+    default:
+      if (leads) output.PushEvent(gst_event_ref(event));
+      return TRUE;
+  }
+}
+
 static gboolean gst_joint_bilateral_sink_event(GstAggregator* aggregator, GstAggregatorPad* pad,
                                                GstEvent* event) {
   GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  const bool is_input = pad == self->input_pad;
-  switch (GST_EVENT_TYPE(event)) {
-    case GST_EVENT_CAPS: {
-      const gboolean accepted = gst_joint_bilateral_set_caps(self, pad, event);
-      gst_event_unref(event);
-      return accepted;
-    }
-    case GST_EVENT_SEGMENT:
-      if (is_input) {
-        const GstSegment* segment = nullptr;
-        gst_event_parse_segment(event, &segment);
-        gst_aggregator_update_segment(aggregator, segment);
-        self->state.streaming->segment_sent = false;
-      }
-      break;
-    case GST_EVENT_FLUSH_STOP:
-      if (!is_input) self->state.streaming->guide.NoteFlush();
-      [[fallthrough]];
-    case GST_EVENT_FLUSH_START:
-      return self->state.flushing.Flush(pad, event);
-    case GST_EVENT_EOS:
-      // The guide's next frame is no longer worth waiting for.
-      if (is_input) {
-        GST_AGGREGATOR_CLASS(parent_class)
-            ->sink_event(aggregator, self->guide_pad, gst_event_ref(event));
-      }
-      break;
-    case GST_EVENT_STREAM_START:
-    case GST_EVENT_GAP:
-      break;
-    default:
-      if (!is_input) {
-        gst_event_unref(event);
-      } else if (GST_EVENT_IS_SERIALIZED(event) && !self->state.streaming->segment_sent &&
-                 GST_EVENT_TYPE(event) != GST_EVENT_SEGMENT_DONE) {
-        g_queue_push_tail(&self->state.streaming->early_events, event);
-      } else {
-        return gst_pad_push_event(aggregator->srcpad, event);
-      }
-      return TRUE;
+  Flow& flow = self->state.flow;
+  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_START ||
+      GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) {
+    return GST_AGGREGATOR_CLASS(parent_class)->sink_event(aggregator, pad, event);
   }
-  return GST_AGGREGATOR_CLASS(parent_class)->sink_event(aggregator, pad, event);
+  if (GST_EVENT_IS_SERIALIZED(event)) {
+    const auto lock = flow.Lock();
+    return gst_joint_bilateral_queued_event(self, pad, event);
+  }
+  if (pad == flow.LeaderPad()) return gst_pad_push_event(aggregator->srcpad, event);
+  gst_event_unref(event);
+  return TRUE;
+}
+
+static void gst_joint_bilateral_check_links(GstJointBilateral* self) {
+  self->state.guide_link.Check();
+  if (self->state.flow.GuideLeads()) self->state.input_link.Check();
 }
 
 static GstFlowReturn gst_joint_bilateral_sink_event_pre_queue(GstAggregator* aggregator,
                                                               GstAggregatorPad* pad,
                                                               GstEvent* event) {
   GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) {
-    self->state.guide_link.Check(GST_PAD(self->guide_pad));
-  }
-  return GST_AGGREGATOR_CLASS(parent_class)->sink_event_pre_queue(aggregator, pad, event);
+  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) gst_joint_bilateral_check_links(self);
+  return self->state.flow.QueueEvent(pad, event);
 }
 
-static void gst_joint_bilateral_guide_unlinked(GstPad* pad, GstPad*, GstJointBilateral* self) {
-  self->state.guide_link.Check(pad);
+static GstFlowReturn gst_joint_bilateral_chain(GstPad* pad, GstObject* parent, GstBuffer* buffer) {
+  return GST_JOINT_BILATERAL(parent)->state.flow.QueueBuffer(GST_AGGREGATOR_PAD(pad), buffer);
 }
 
 static gboolean gst_joint_bilateral_src_event(GstAggregator* aggregator, GstEvent* event) {
-  if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK) {
-    return GST_JOINT_BILATERAL(aggregator)->state.flushing.Seek(event);
+  switch (GST_EVENT_TYPE(event)) {
+    case GST_EVENT_SEEK:
+      return GST_JOINT_BILATERAL(aggregator)->state.flow.Seek(event);
+    case GST_EVENT_RECONFIGURE:
+      // The base class keeps it, but only upstream can change the output's format and size.
+      gst_pad_event_default(aggregator->srcpad, GST_OBJECT(aggregator), event);
+      return TRUE;
+    default:
+      return GST_AGGREGATOR_CLASS(parent_class)->src_event(aggregator, event);
   }
-  return GST_AGGREGATOR_CLASS(parent_class)->src_event(aggregator, event);
 }
 
 static gboolean gst_joint_bilateral_sink_query(GstAggregator* aggregator, GstAggregatorPad* pad,
                                                GstQuery* query) {
   GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  const bool is_guide = pad == self->guide_pad;
+  JointState& state = self->state;
   switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_CAPS:
-      AnswerCapsQuery(GST_PAD(pad), is_guide, aggregator->srcpad, query);
+      AnswerCapsQuery(GST_PAD(pad), pad == self->guide_pad, aggregator->srcpad,
+                      *state.controls.Shared().Latest(), query);
       return TRUE;
     case GST_QUERY_ALLOCATION:
       gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
       [[fallthrough]];
     case GST_QUERY_DRAIN:
-      if (is_guide) self->state.streaming->guide.ReleaseMemory();
+      if (pad == state.flow.FollowerPad()) state.streaming->follower.ReleaseMemory();
       return TRUE;
     default:
       return GST_AGGREGATOR_CLASS(parent_class)->sink_query(aggregator, pad, query);
   }
 }
 
-// Position, duration and seekability are the input's.
+// Position, duration and seekability are the leader's.
 static gboolean gst_joint_bilateral_src_query(GstAggregator* aggregator, GstQuery* query) {
   const GstQueryType type = GST_QUERY_TYPE(query);
   if (type == GST_QUERY_POSITION || type == GST_QUERY_DURATION || type == GST_QUERY_SEEKING) {
-    return gst_pad_peer_query(GST_PAD(GST_JOINT_BILATERAL(aggregator)->input_pad), query);
+    const Flow& flow = GST_JOINT_BILATERAL(aggregator)->state.flow;
+    return gst_pad_peer_query(GST_PAD(flow.LeaderPad()), query);
   }
   return GST_AGGREGATOR_CLASS(parent_class)->src_query(aggregator, query);
 }
 
-// The caps depend on the guide frame, so this waits until one has been chosen.
+// The caps depend on both frames of a pair, so this waits until the next has been chosen.
 static gboolean gst_joint_bilateral_negotiate(GstAggregator* aggregator) {
-  GST_JOINT_BILATERAL(aggregator)->state.streaming->negotiated = false;
+  GST_JOINT_BILATERAL(aggregator)->state.streaming->output.Renegotiate();
   return TRUE;
 }
 
 static GstFlowReturn gst_joint_bilateral_update_src_caps(GstAggregator* aggregator,
                                                          GstCaps* downstream, GstCaps** caps) {
-  GstCaps* wanted = GST_JOINT_BILATERAL(aggregator)->state.streaming->out_caps;
+  GstCaps* wanted = GST_JOINT_BILATERAL(aggregator)->state.streaming->output.WantedCaps();
   if (!gst_caps_can_intersect(wanted, downstream)) return GST_FLOW_NOT_NEGOTIATED;
   *caps = gst_caps_ref(wanted);
   return GST_FLOW_OK;
@@ -349,14 +332,17 @@ static gboolean gst_joint_bilateral_decide_allocation(GstAggregator*, GstQuery* 
 }
 
 static gboolean gst_joint_bilateral_start(GstAggregator* aggregator) {
-  GstJointBilateral* self = GST_JOINT_BILATERAL(aggregator);
-  JointState& state = self->state;
-  state.flushing.Reset();
-  return state.controls.Try([&] { state.streaming.emplace(state.controls, self->guide_pad); });
+  JointState& state = GST_JOINT_BILATERAL(aggregator)->state;
+  const auto lock = state.flow.Lock();
+  state.flow.Start(state.controls.Shared().Latest()->follow == Follow::kGuide);
+  return state.controls.Try(
+      [&] { state.streaming.emplace(aggregator, state.controls, state.flow.FollowerPad()); });
 }
 
 static gboolean gst_joint_bilateral_stop(GstAggregator* aggregator) {
   JointState& state = GST_JOINT_BILATERAL(aggregator)->state;
+  const auto lock = state.flow.Lock();
+  state.input_link.Stop();
   state.guide_link.Stop();
   state.streaming.reset();
   return TRUE;
@@ -385,11 +371,12 @@ static void gst_joint_bilateral_class_init(GstJointBilateralClass* klass) {
   gobject_class->set_property = gst_joint_bilateral_set_property;
   gobject_class->get_property = gst_joint_bilateral_get_property;
   gobject_class->finalize = gst_joint_bilateral_finalize;
-  Controls<Settings>::InstallProperties(gobject_class, kJointBilateralProperties);
+  Controls<JointSettings>::InstallProperties(gobject_class, kJointBilateralProperties);
 
   gst_element_class_set_static_metadata(
       element_class, "Joint bilateral filter", "Filter/Effect/Video",
-      "Smooths and enlarges video along the edges of a second stream", "The gst-bilateral authors");
+      "Fits a mask, a depth map or other video to the edges and size of a second stream",
+      "The gst-bilateral authors");
 
   g_autoptr(GstCaps) caps = NewWholeFrameCaps();
   AddPadTemplate(element_class, "sink", GST_PAD_SINK, caps, GST_TYPE_AGGREGATOR_PAD);
@@ -422,6 +409,9 @@ static void gst_joint_bilateral_init(GstJointBilateral* self) {
   self->input_pad = gst_joint_bilateral_add_pad(self, "sink");
   self->guide_pad = gst_joint_bilateral_add_pad(self, "guide");
   new (&self->state) JointState(&self->parent, self->input_pad, self->guide_pad);
-  g_signal_connect(self->guide_pad, "unlinked", G_CALLBACK(gst_joint_bilateral_guide_unlinked),
-                   self);
+  for (GstAggregatorPad* pad : {self->input_pad, self->guide_pad}) {
+    gst_pad_set_chain_function(GST_PAD(pad), gst_joint_bilateral_chain);
+  }
+  g_signal_connect_swapped(self->guide_pad, "unlinked", G_CALLBACK(gst_joint_bilateral_check_links),
+                           self);
 }

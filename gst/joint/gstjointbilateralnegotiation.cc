@@ -7,7 +7,28 @@
 namespace bilateral::gst {
 namespace {
 
-constexpr const char* kFieldsOfGuide[] = {"width", "height", "pixel-aspect-ratio"};
+// Leaves in `part`, one pad's share of downstream's `offer`, what concerns that pad.
+void AssignField(const char* field, const GstStructure* offer, bool is_guide, GstCaps* part) {
+  const GValue* value = gst_structure_get_value(offer, field);
+  if (!is_guide) gst_structure_remove_field(gst_caps_get_structure(part, 0), field);
+  if (is_guide && value != nullptr) gst_caps_set_value(part, field, value);
+}
+
+// Where caps name no colorimetry or chroma siting, the default depends on the number of rows. Adds
+// those of `input` to `output` if the new size would change them.
+void KeepColours(const GstCaps* input, GstCaps* output) {
+  GstVideoInfo in;
+  GstVideoInfo out;
+  if (!gst_video_info_from_caps(&in, input) || !gst_video_info_from_caps(&out, output)) return;
+  if (!gst_video_colorimetry_is_equal(&in.colorimetry, &out.colorimetry)) {
+    g_autofree gchar* colorimetry = gst_video_colorimetry_to_string(&in.colorimetry);
+    gst_caps_set_simple(output, "colorimetry", G_TYPE_STRING, colorimetry, nullptr);
+  }
+  g_autofree gchar* site = gst_video_chroma_site_to_string(in.chroma_site);
+  if (in.chroma_site != out.chroma_site && site != nullptr) {
+    gst_caps_set_simple(output, "chroma-site", G_TYPE_STRING, site, nullptr);
+  }
+}
 
 bool Configure(GstBufferPool* pool, GstQuery* query, guint size, guint least, guint most) {
   GstCaps* caps = nullptr;
@@ -22,28 +43,37 @@ bool Configure(GstBufferPool* pool, GstQuery* query, guint size, guint least, gu
 
 }  // namespace
 
-GstCaps* NewOutputCaps(GstCaps* input, const GstVideoInfo& guide) {
+GstCaps* NewOutputCaps(GstCaps* input, const GstVideoInfo& guide, bool guide_leads) {
   GstCaps* caps = gst_caps_copy(input);
   gst_caps_set_simple(caps, "width", G_TYPE_INT, guide.width, "height", G_TYPE_INT, guide.height,
                       "pixel-aspect-ratio", GST_TYPE_FRACTION, guide.par_n, guide.par_d, nullptr);
+  if (guide_leads) {
+    gst_caps_set_simple(caps, "framerate", GST_TYPE_FRACTION, guide.fps_n, guide.fps_d, nullptr);
+  }
+  KeepColours(input, caps);
   return caps;
 }
 
-void AnswerCapsQuery(GstPad* pad, bool is_guide, GstPad* source, GstQuery* query) {
+void AnswerCapsQuery(GstPad* pad, bool is_guide, GstPad* source, const JointSettings& settings,
+                     GstQuery* query) {
   g_autoptr(GstCaps) own = gst_pad_get_pad_template_caps(pad);
   g_autoptr(GstCaps) downstream = gst_pad_peer_query_caps(source, own);
   g_autoptr(GstCaps) allowed = gst_caps_new_empty();
   for (guint i = 0; i < gst_caps_get_size(downstream); ++i) {
     const GstStructure* offer = gst_caps_get_structure(downstream, i);
     GstCaps* part = is_guide ? gst_caps_copy(own) : gst_caps_copy_nth(downstream, i);
-    for (const char* field : kFieldsOfGuide) {
-      const GValue* value = gst_structure_get_value(offer, field);
-      if (!is_guide) gst_structure_remove_field(gst_caps_get_structure(part, 0), field);
-      if (is_guide && value != nullptr) gst_caps_set_value(part, field, value);
+    for (const char* field : {"width", "height", "pixel-aspect-ratio"}) {
+      AssignField(field, offer, is_guide, part);
     }
+    if (settings.follow == Follow::kGuide) AssignField("framerate", offer, is_guide, part);
     allowed = gst_caps_merge(allowed, part);
   }
   g_autoptr(GstCaps) result = gst_caps_intersect_full(allowed, own, GST_CAPS_INTERSECT_FIRST);
+  if (!is_guide && settings.mode != JointMode::kFilter) {
+    g_autoptr(GstCaps) grey =
+        gst_caps_from_string("video/x-raw, format={GRAY8, GRAY16_LE, GRAY16_BE}");
+    gst_caps_take(&result, gst_caps_intersect_full(result, grey, GST_CAPS_INTERSECT_FIRST));
+  }
 
   GstCaps* filter = nullptr;
   gst_query_parse_caps(query, &filter);
@@ -77,11 +107,17 @@ bool ChoosePool(GstQuery* query) {
   return true;
 }
 
-void CopyMetadata(GstBuffer* in, GstVideoInfo& in_info, GstBuffer* out, GstVideoInfo& out_info) {
-  gst_buffer_copy_into(
-      out, in, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS),
-      0, -1);
-  const bool enlarged = in_info.width != out_info.width || in_info.height != out_info.height;
+void CopyTimesAndFlags(GstBuffer* leader, const GstBuffer* in, GstBuffer* out) {
+  const auto both =
+      static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS);
+  gst_buffer_copy_into(out, leader, both, 0, -1);
+  constexpr guint kVideoFlags = ~(guint{GST_BUFFER_FLAG_LAST} - 1);
+  GST_BUFFER_FLAG_UNSET(out, kVideoFlags);
+  GST_BUFFER_FLAG_SET(out, in->mini_object.flags & kVideoFlags);
+}
+
+void CopyMetas(GstBuffer* in, GstVideoInfo& in_info, GstBuffer* out, GstVideoInfo& out_info) {
+  const bool resized = in_info.width != out_info.width || in_info.height != out_info.height;
   const GstVideoCropMeta* applied = FindPlacingCrop(in_info, in);
   gpointer position = nullptr;
   while (GstMeta* meta = gst_buffer_iterate_meta(in, &position)) {
@@ -89,11 +125,12 @@ void CopyMetadata(GstBuffer* in, GstVideoInfo& in_info, GstBuffer* out, GstVideo
       return gst_meta_api_type_has_tag(meta->info->api, g_quark_from_static_string(tag));
     };
     const GstMetaTransformFunction transform = meta->info->transform_func;
-    if (transform == nullptr || tagged("memory") ||
+    if (transform == nullptr || tagged(GST_META_TAG_MEMORY_STR) ||
+        tagged(GST_META_TAG_MEMORY_REFERENCE_STR) ||
         (applied != nullptr && meta == &applied->meta)) {
       continue;
     }
-    if (enlarged && tagged(GST_META_TAG_VIDEO_SIZE_STR)) {
+    if (resized && tagged(GST_META_TAG_VIDEO_SIZE_STR)) {
       GstVideoMetaTransform scale = {&in_info, &out_info};
       transform(out, meta, in, gst_video_meta_transform_scale_get_quark(), &scale);
     } else {

@@ -2,11 +2,12 @@
 #ifndef GST_JOINT_BILATERAL_PROPERTIES_H_
 #define GST_JOINT_BILATERAL_PROPERTIES_H_
 
+#include "core/joint_filter.h"
 #include "gst/common/gstbilateralproperties.h"
 
 namespace bilateral::gst {
 
-extern const PropertyList<Settings> kJointBilateralProperties;
+extern const PropertyList<JointSettings> kJointBilateralProperties;
 
 }  // namespace bilateral::gst
 

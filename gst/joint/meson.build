@@ -1,7 +1,9 @@
 plugin_sources += files(
   'gstjointbilateral.cc',
-  'gstjointbilateralflushing.cc',
-  'gstjointbilateralguide.cc',
+  'gstjointbilateralflow.cc',
+  'gstjointbilaterallinkwatch.cc',
   'gstjointbilateralnegotiation.cc',
+  'gstjointbilateraloutput.cc',
+  'gstjointbilateralpairing.cc',
   'gstjointbilateralproperties.cc',
 )

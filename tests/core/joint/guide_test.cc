@@ -44,8 +44,8 @@ Picture Guided(SimdTarget target, const Picture& input, const Plane& guide,
   Layout layout = in.layout;
   layout.width = std::min(layout.width, guide.layout.width);
   layout.height = std::min(layout.height, guide.layout.height);
-  JointFilter(target).Process(settings, layout, in.In(), guide.layout, guide.In(),
-                               {{out.bytes.data()}, {out.stride}});
+  JointFilter(target).Process({settings}, layout, in.In(), guide.layout, guide.In(),
+                              {{out.bytes.data()}, {out.stride}});
   for (size_t i = 0; i < output.samples.size(); ++i) {
     const uint8_t* sample = &out.bytes[(i + 1) * out.group_bytes - out.sample_bytes];
     output.samples[i] = sample[0] | (input.depth > 8 ? sample[1] << 8 : 0);

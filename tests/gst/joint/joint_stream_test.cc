@@ -1,43 +1,11 @@
-// jointbilateral in a stream: which guide frame it takes, and events, lateness and errors.
+// jointbilateral in a stream: which frames it pairs, and caps, metas, lateness and errors.
 #include "tests/gst/support/joint.h"
 #include "tests/gst/support/main.h"
 
 namespace bilateral::test {
 namespace {
 
-Video Mask() { return {"GRAY8", 16, 12}; }
-// The output's width tells which guide frame was taken.
-Video GuideNumber(int number) { return {"GRAY8", 32 + 4 * number, 24}; }
-
-void PushGuide(Joint& joint, int number, int start, int length) {
-  const Video video = GuideNumber(number);
-  joint.PushGuide(video, At(start, length, video.Pack(video.Scene())));
-}
-
-void PushInput(Joint& joint, int start, int length = 1) {
-  joint.PushInput(Mask(), At(start, length, Mask().Pack(Mask().Scene())));
-}
-
-void ExpectOutput(Joint& joint, int start, int guide_number) {
-  const Buffer out = joint.Pull();
-  fail_unless_equals_uint64(out->pts, start * kTick);
-  fail_unless_equals_int(gst_buffer_get_size(out.get()), GuideNumber(guide_number).Info().size);
-}
-
-void PushSegment(GstHarness* harness, int start) {
-  GstSegment segment;
-  gst_segment_init(&segment, GST_FORMAT_TIME);
-  segment.start = segment.position = start * kTick;
-  fail_unless(gst_harness_push_event(harness, gst_event_new_segment(&segment)));
-}
-
-void Flush(GstHarness* harness, guint32 seqnum = gst_util_seqnum_next()) {
-  for (GstEvent* event : {gst_event_new_flush_start(), gst_event_new_flush_stop(TRUE)}) {
-    gst_event_set_seqnum(event, seqnum);
-    fail_unless(gst_harness_push_event(harness, event));
-  }
-  PushSegment(harness, 0);
-}
+constexpr GstClockTime kFrame = GST_SECOND / 25;  // in the caps of every Video
 
 GST_START_TEST(test_each_input_takes_the_guide_that_covers_it_or_else_the_latest) {
   Joint joint;
@@ -143,98 +111,153 @@ GST_START_TEST(test_downstream_limits_the_format_of_the_input_and_the_size_of_th
 }
 GST_END_TEST
 
-GST_START_TEST(test_flush_on_either_pad) {
-  Joint joint;
-  PushGuide(joint, 0, 0, 9);
-  PushInput(joint, 5);
-  ExpectOutput(joint, 5, 0);
-
-  Flush(joint.Harness());
-  joint.ExpectEvent(GST_EVENT_FLUSH_START);
-  joint.ExpectEvent(GST_EVENT_FLUSH_STOP);
-  PushInput(joint, 0);
-  ExpectOutput(joint, 0, 0);
-  joint.ExpectEvent(GST_EVENT_SEGMENT);
-
-  Flush(joint.Guide());
-  PushGuide(joint, 1, 3, 1);
-  PushInput(joint, 1);
-  ExpectOutput(joint, 1, 1);
-}
-GST_END_TEST
-
-struct Source {
-  bool seekable;
-  bool says_so;
-  int seeks = 0;
-  GstHarness* harness = nullptr;
-};
-
-// Makes a harness answer a seek as a source does.
-void ServeSeeks(GstHarness* harness, Source& source) {
-  static const GstPadQueryFunction harness_query = GST_PAD_QUERYFUNC(harness->srcpad);
-  source.harness = harness;
-  gst_pad_set_element_private(harness->srcpad, &source);
-  gst_pad_set_query_function(harness->srcpad, [](GstPad* pad, GstObject* parent, GstQuery* query) {
-    if (GST_QUERY_TYPE(query) != GST_QUERY_SEEKING) return harness_query(pad, parent, query);
-    const auto& own = *static_cast<Source*>(gst_pad_get_element_private(pad));
-    gst_query_set_seeking(query, GST_FORMAT_TIME, own.seekable, 0, -1);
-    return gboolean{own.says_so};
-  });
-  gst_pad_set_event_function(harness->srcpad, [](GstPad* pad, GstObject*, GstEvent* event) {
-    auto& own = *static_cast<Source*>(gst_pad_get_element_private(pad));
-    const bool seeks = own.seekable && GST_EVENT_TYPE(event) == GST_EVENT_SEEK;
-    if (seeks) Flush(own.harness, gst_event_get_seqnum(event));
-    own.seeks += seeks;
-    gst_event_unref(event);
-    return gboolean{seeks};
-  });
-}
-
-GST_START_TEST(test_seek) {
-  Source input = {__i__ != 2, true};
-  Source guide = {__i__ % 2 == 0, __i__ != 3};
-  Joint joint;
-  ServeSeeks(joint.Harness(), input);
-  ServeSeeks(joint.Guide(), guide);
-  PushGuide(joint, 0, 0, 1);
-  fail_unless(gst_harness_push_event(joint.Guide(), gst_event_new_eos()));
-  PushInput(joint, 3);
-  ExpectOutput(joint, 3, 0);
-
-  GstEvent* seek = gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 0,
-                                      GST_SEEK_TYPE_NONE, -1);
-  fail_unless_equals_int(gst_harness_push_upstream_event(joint.Harness(), seek), input.seekable);
-  if (input.seekable) joint.ExpectEvent(GST_EVENT_FLUSH_STOP);
-  fail_unless_equals_int(guide.seeks, input.seekable && guide.seekable);
-  if (guide.seeks > 0) PushGuide(joint, 1, 4, 1);
-  PushInput(joint, 4);
-  ExpectOutput(joint, 4, guide.seeks);
-}
-GST_END_TEST
-
 GST_START_TEST(test_late_guide_does_not_stall_a_live_stream) {
   Joint joint("", /*live=*/true);
   gst_harness_set_upstream_latency(joint.Harness(), 2 * kTick);
   gst_harness_set_upstream_latency(joint.Guide(), 3 * kTick);
-  fail_unless_equals_uint64(gst_harness_query_latency(joint.Harness()), 3 * kTick);
   gst_harness_use_testclock(joint.Harness());
 
   PushInput(joint, 0);
   PushGuide(joint, 0, 0, 1);
   ExpectOutput(joint, 0, 0);
+  // Upstream's, and one frame.
+  fail_unless_equals_uint64(gst_harness_query_latency(joint.Harness()), 3 * kTick + kFrame);
   PushInput(joint, 1);
   fail_unless(gst_harness_wait_for_clock_id_waits(joint.Harness(), 1, 60));
   fail_unless_equals_int(gst_harness_buffers_in_queue(joint.Harness()), 0);
   gst_harness_crank_single_clock_wait(joint.Harness());
   ExpectOutput(joint, 1, 0);
   g_autoptr(GstClock) clock = gst_element_get_clock(joint.Get());
-  fail_unless_equals_uint64(gst_clock_get_time(clock), 4 * kTick);
+  fail_unless_equals_uint64(gst_clock_get_time(clock), 4 * kTick + kFrame);
 
   PushGuide(joint, 1, 1, 1);
   PushGuide(joint, 2, 2, 1);
   PushInput(joint, 2);
   ExpectOutput(joint, 2, 2);
+}
+GST_END_TEST
+
+// One stream has the exact times of 30 frames a second, and the other whole milliseconds.
+GST_START_TEST(test_rounded_times_pair_with_their_own_frame) {
+  const auto timed = [__i__](const Video& video, int frame, bool rounded) {
+    Buffer buffer = video.Pack(video.Scene());
+    const GstClockTime exact = frame * GST_SECOND / 30;
+    buffer->pts = rounded ? (exact + GST_MSECOND / 2) / GST_MSECOND * GST_MSECOND : exact;
+    if (__i__ < 2) buffer->duration = rounded ? 33 * GST_MSECOND : GST_SECOND / 30;
+    return buffer;
+  };
+  Joint joint;
+  for (int i = 0; i < 7; ++i) {
+    joint.PushGuide(GuideNumber(i), timed(GuideNumber(i), i, __i__ % 2 == 0));
+    joint.PushInput(Mask(), timed(Mask(), i, __i__ % 2 == 1));
+    fail_unless_equals_int(gst_buffer_get_size(joint.Pull().get()), GuideNumber(i).Info().size);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(test_following_the_guide_gives_its_times_and_the_latest_input) {
+  const auto push_mask = [](Joint& joint, int value, int start) {
+    joint.PushInput(Mask(), At(start, 1, Mask().Pack({Picture(16, 12, 8, value)})));
+  };
+  Joint joint("mode=mask follow=guide");
+  push_mask(joint, 10, 0);
+  push_mask(joint, 20, 3);
+  push_mask(joint, 30, 4);
+  fail_unless(gst_harness_push_event(joint.Harness(), gst_event_new_eos()));
+  for (const auto& [start, value] : {std::pair{0, 10}, {1, 10}, {2, 10}, {5, 30}, {9, 30}}) {
+    PushGuide(joint, 0, start, 1);
+    const Buffer out = joint.Pull();
+    fail_unless_equals_uint64(out->pts, start * kTick);
+    fail_unless(GuideNumber(0).Unpack(out)[0] == Picture(32, 24, 8, value));
+  }
+  fail_unless(gst_harness_push_event(joint.Guide(), gst_event_new_eos()));
+  joint.ExpectEvent(GST_EVENT_EOS);
+}
+GST_END_TEST
+
+GST_START_TEST(test_frame_rate_is_the_leaders) {
+  Joint joint(__i__ == 0 ? "follow=input" : "follow=guide");
+  gst_harness_set_src_caps_str(joint.Harness(),
+                               "video/x-raw,format=GRAY8,width=16,height=12,framerate=5/1");
+  fail_unless_equals_int(joint.Push(At(0, 1, Mask().Allocate())), GST_FLOW_OK);
+  PushGuide(joint, 0, 0, 1);
+  joint.Pull();
+  fail_unless_equals_int(joint.OutputInfo().fps_n, __i__ == 0 ? 5 : 25);
+}
+GST_END_TEST
+
+GST_START_TEST(test_slow_input_does_not_hold_up_a_live_guide) {
+  Joint joint("mode=mask follow=guide", /*live=*/true);
+  gst_harness_use_testclock(joint.Harness());
+  PushInput(joint, 0);
+  PushGuide(joint, 0, 0, 1);
+  ExpectOutput(joint, 0, 0);
+  for (int i = 1; i < 4; ++i) {
+    PushGuide(joint, i, i, 1);
+    fail_unless(gst_harness_crank_single_clock_wait(joint.Harness()));
+    ExpectOutput(joint, i, i);
+  }
+}
+GST_END_TEST
+
+// As pipewiresrc lends its buffers.
+GST_START_TEST(test_output_does_not_hold_the_inputs_memory) {
+  Joint joint;
+  const Buffer lent(gst_buffer_new());
+  Buffer in = At(0, 1, Mask().Allocate());
+  gst_buffer_add_parent_buffer_meta(in.get(), lent.get());
+  PushGuide(joint, 0, 0, 1);
+  joint.PushInput(Mask(), std::move(in));
+  fail_unless(gst_buffer_get_parent_buffer_meta(joint.Pull().get()) == nullptr);
+}
+GST_END_TEST
+
+// The defaults of both change above 576 rows.
+GST_START_TEST(test_resizing_keeps_the_colorimetry_and_the_chroma_siting) {
+  const Video video("I420", 16, __i__ == 0 ? 12 : 720);
+  const Video guide("GRAY8", 16, __i__ == 0 ? 720 : 12);
+  const std::string bare = "video/x-raw,format=I420,framerate=25/1,width=16,height=" +
+                           std::to_string(video.Info().height);
+  Joint joint;
+  gst_harness_set_src_caps_str(joint.Harness(), bare.c_str());
+  fail_unless_equals_int(joint.Push(video.Allocate()), GST_FLOW_OK);
+  joint.PushGuide(guide, guide.Allocate());
+  joint.Pull();
+  const GstVideoInfo out = joint.OutputInfo();
+  fail_unless_equals_int(out.colorimetry.matrix,
+                         __i__ == 0 ? GST_VIDEO_COLOR_MATRIX_BT601 : GST_VIDEO_COLOR_MATRIX_BT709);
+  fail_unless_equals_int(out.chroma_site, video.Info().chroma_site);
+}
+GST_END_TEST
+
+GST_START_TEST(test_downstream_changes_the_format) {
+  Joint joint;
+  PushGuide(joint, 0, 0, 9);
+  PushInput(joint, 0);
+  ExpectOutput(joint, 0, 0);
+  gst_pad_check_reconfigure(joint.Harness()->srcpad);
+  gst_harness_set_sink_caps_str(joint.Harness(), "video/x-raw,format=RGB");
+  fail_unless(gst_pad_needs_reconfigure(joint.Harness()->srcpad));
+
+  PushInput(joint, 1);  // was already under way
+  const Video rgb("RGB", 16, 12);
+  joint.PushInput(rgb, At(2, 1, rgb.Allocate()));
+  fail_unless_equals_uint64(joint.Pull()->pts, 2 * kTick);
+  fail_unless_equals_int(joint.OutputInfo().finfo->format, GST_VIDEO_FORMAT_RGB);
+}
+GST_END_TEST
+
+GST_START_TEST(test_masks_are_negotiated_as_grey) {
+  Joint joint("mode=mask");
+  const Video colour("I420", 16, 12);
+  g_autoptr(GstCaps) caps = gst_caps_from_string(colour.Caps().c_str());
+  fail_unless(!gst_pad_peer_query_accept_caps(joint.Harness()->srcpad, caps));
+  joint.Set("mode", "filter");
+  joint.Filter(colour, colour.Scene(), colour, colour.Scene(), colour);
+  joint.Set("mode", "depth");
+  joint.PushGuide(colour, colour.Allocate());
+  joint.PushInput(colour, colour.Allocate());
+  joint.AwaitError("must be GRAY8 or GRAY16");
 }
 GST_END_TEST
 
@@ -255,15 +278,6 @@ GST_START_TEST(test_unlinked_guide_is_an_error) {
 }
 GST_END_TEST
 
-GST_START_TEST(test_smaller_guide_is_an_error) {
-  Joint joint;
-  const Video guide("GRAY8", 64, 8);
-  joint.PushGuide(guide, guide.Pack(guide.Scene()));
-  PushInput(joint, 0);
-  joint.AwaitError("The guide, 64x8, is smaller than the input, 16x12");
-}
-GST_END_TEST
-
 GST_START_TEST(test_short_guide_buffer_is_an_error) {
   Joint joint;
   joint.PushGuide(GuideNumber(0), Buffer(gst_buffer_new_allocate(nullptr, 5, nullptr)));
@@ -281,12 +295,17 @@ void AddTests(TCase* tests) {
   tcase_add_test(tests, test_flags_metas_tags_and_gaps_come_through);
   tcase_add_test(tests, test_caps_change_on_either_pad);
   tcase_add_test(tests, test_downstream_limits_the_format_of_the_input_and_the_size_of_the_guide);
-  tcase_add_test(tests, test_flush_on_either_pad);
-  tcase_add_loop_test(tests, test_seek, 0, 4);
   tcase_add_test(tests, test_late_guide_does_not_stall_a_live_stream);
+  tcase_add_loop_test(tests, test_rounded_times_pair_with_their_own_frame, 0, 4);
+  tcase_add_test(tests, test_following_the_guide_gives_its_times_and_the_latest_input);
+  tcase_add_loop_test(tests, test_frame_rate_is_the_leaders, 0, 2);
+  tcase_add_test(tests, test_slow_input_does_not_hold_up_a_live_guide);
+  tcase_add_test(tests, test_output_does_not_hold_the_inputs_memory);
+  tcase_add_loop_test(tests, test_resizing_keeps_the_colorimetry_and_the_chroma_siting, 0, 2);
+  tcase_add_test(tests, test_downstream_changes_the_format);
+  tcase_add_test(tests, test_masks_are_negotiated_as_grey);
   tcase_add_test(tests, test_guide_that_ends_with_no_frame_is_an_error);
   tcase_add_test(tests, test_unlinked_guide_is_an_error);
-  tcase_add_test(tests, test_smaller_guide_is_an_error);
   tcase_add_test(tests, test_short_guide_buffer_is_an_error);
 }
 

@@ -55,17 +55,55 @@ void Joint::AwaitError(const char* words) {
   fail_unless_equals_int(gst_harness_buffers_in_queue(Harness()), 0);
 }
 
+GstVideoInfo Joint::OutputInfo() const {
+  g_autoptr(GstCaps) sent = gst_pad_get_current_caps(Harness()->sinkpad);
+  GstVideoInfo info;
+  fail_unless(gst_video_info_from_caps(&info, sent));
+  return info;
+}
+
 Frame Joint::Filter(const Video& video, const Frame& frame, const Video& guide_video,
                     const Frame& guide, const Video& out_video) {
   PushGuide(guide_video, guide_video.Pack(guide));
   PushInput(video, video.Pack(frame));
   const Buffer out = Pull();
-  g_autoptr(GstCaps) sent = gst_pad_get_current_caps(Harness()->sinkpad);
-  GstVideoInfo info;
-  fail_unless(gst_video_info_from_caps(&info, sent));
+  const GstVideoInfo info = OutputInfo();
   fail_unless(info.finfo == out_video.Info().finfo && info.width == out_video.Info().width &&
               info.height == out_video.Info().height);
   return out_video.Unpack(out);
+}
+
+Video Mask() { return {"GRAY8", 16, 12}; }
+Video GuideNumber(int number) { return {"GRAY8", 32 + 4 * number, 24}; }
+
+void PushGuide(Joint& joint, int number, int start, int length) {
+  const Video video = GuideNumber(number);
+  joint.PushGuide(video, At(start, length, video.Pack(video.Scene())));
+}
+
+void PushInput(Joint& joint, int start, int length) {
+  joint.PushInput(Mask(), At(start, length, Mask().Pack(Mask().Scene())));
+}
+
+void ExpectOutput(Joint& joint, int start, int guide_number) {
+  const Buffer out = joint.Pull();
+  fail_unless_equals_uint64(out->pts, start * kTick);
+  fail_unless_equals_int(gst_buffer_get_size(out.get()), GuideNumber(guide_number).Info().size);
+}
+
+void PushSegment(GstHarness* harness, int start) {
+  GstSegment segment;
+  gst_segment_init(&segment, GST_FORMAT_TIME);
+  segment.start = segment.position = start * kTick;
+  fail_unless(gst_harness_push_event(harness, gst_event_new_segment(&segment)));
+}
+
+void Flush(GstHarness* harness, guint32 seqnum) {
+  for (GstEvent* event : {gst_event_new_flush_start(), gst_event_new_flush_stop(TRUE)}) {
+    gst_event_set_seqnum(event, seqnum);
+    fail_unless(gst_harness_push_event(harness, event));
+  }
+  PushSegment(harness, 0);
 }
 
 }  // namespace bilateral::test

@@ -28,6 +28,7 @@ class Joint : public Element {
   void ExpectEvent(GstEventType type) const;
   // Waits for an error, which must contain `words`.
   void AwaitError(const char* words);
+  GstVideoInfo OutputInfo() const;
 
   // One untimed pair.
   Frame Filter(const Video& video, const Frame& frame, const Video& guide_video, const Frame& guide,
@@ -37,6 +38,17 @@ class Joint : public Element {
   GstHarness* guide_;
   std::string guide_caps_;
 };
+
+// Streams in which the output's size tells which guide frame was taken. Times are in ticks.
+Video Mask();
+Video GuideNumber(int number);
+void PushGuide(Joint& joint, int number, int start, int length);
+void PushInput(Joint& joint, int start, int length = 1);
+void ExpectOutput(Joint& joint, int start, int guide_number);
+
+void PushSegment(GstHarness* harness, int start);
+// A whole flush, and a segment from 0.
+void Flush(GstHarness* harness, guint32 seqnum = gst_util_seqnum_next());
 
 }  // namespace bilateral::test
 
