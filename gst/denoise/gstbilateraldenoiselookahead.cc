@@ -124,7 +124,7 @@ gboolean Lookahead::EndFlush(GstEvent* flush_stop) {
 }
 
 void Lookahead::ReturnUpstreamMemory() {
-  for (GList* item = held_.head; item != nullptr; item = item->next) {
+  for (GList* item = g_queue_peek_head_link(&held_); item != nullptr; item = item->next) {
     if (!GST_IS_BUFFER(item->data)) continue;
     // A buffer that cannot be copied cannot be mapped either, which is reported in its turn.
     if (GstBuffer* copy = gst_buffer_copy_deep(GST_BUFFER_CAST(item->data))) {

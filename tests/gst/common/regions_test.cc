@@ -56,7 +56,7 @@ GST_START_TEST(test_amount_scales_the_change_from_the_frame_as_it_came) {
   const Frame full = Filtered(video, FilterFor(__i__));
   fail_if(full == in);
   for (const double amount : {0.0, 0.5, -4.0}) {
-    if (amount < 0 && g_str_has_prefix(FilterFor(__i__).c_str(), "bilateraldenoise")) continue;
+    if (amount < 0 && FilterFor(__i__).find("bilateraldenoise") == 0) continue;
     const Frame out = Filtered(video, FilterFor(__i__) + " amount=" + std::to_string(amount));
     double worst = 0;
     for (size_t c = 0; c < in.size(); ++c) {
