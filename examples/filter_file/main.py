@@ -19,11 +19,11 @@ from containers import CONTAINERS
 from pipelines import Gst, Picture, PipelineError
 from plan import Plan
 from probe import Contents, first_frames, probe
-from settings import make_filter
+from settings import ELEMENTS, make_filter
 from transcode import Transcoder
 from verify import seconds, verify
 
-# Suits the noise that the before-and-after clip gets.
+# For `bilateral`, at the noise that the before-and-after clip gets.
 SAMPLE_SETTINGS = ["sigma-spatial=3", "sigma-range=24"]
 
 
@@ -104,12 +104,13 @@ def write(given: Input, output: Path, element: Gst.Element, compare: bool) -> li
 
 
 def run(arguments: argparse.Namespace) -> None:
-    output, settings = arguments.output, arguments.set
+    output, name, settings = arguments.output, arguments.element, arguments.set
     compare = arguments.before_after is not None
     if compare:
         output = unused_name(arguments.before_after, "before-after", ".mp4")
-        settings = settings or SAMPLE_SETTINGS
-    element = make_filter(settings)
+        if name == "bilateral":
+            settings = settings or SAMPLE_SETTINGS
+    element = make_filter(name, settings)
 
     with stderr_in(arguments.log):
         with progress("Reading") as line:
@@ -134,6 +135,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--element", choices=ELEMENTS, default="bilateral")
     parser.add_argument("--set", action="append", default=[], metavar="PROPERTY=VALUE")
     parser.add_argument("--before-after", type=Path, metavar="FOLDER")
     parser.add_argument("--log", type=Path, required=True)

@@ -4,18 +4,35 @@ from console import Failure
 from pipelines import GLib, Gst
 
 PRESET = "@preset"
+ELEMENTS = ("bilateral", "bilateraldenoise")
+
+
+def make_element(name: str) -> Gst.Element:
+    element = Gst.ElementFactory.make(name)
+    if element is None:
+        raise Failure("GStreamer cannot load the plugin that was built")
+    return element
+
+
+def is_setting(element: Gst.Element, name: str) -> bool:
+    """Not what every element has, such as `name`."""
+    spec = element.find_property(name)
+    return spec is not None and "Bilateral" in spec.owner_type.name and name != "stats"
 
 
 def check_setting(element: Gst.Element, name: str, value: str) -> None:
     """Refuses what GStreamer's parser would pass over with at most a warning."""
     if name == PRESET:
-        presets = element.get_preset_names()
+        if not isinstance(element, Gst.Preset) or not (presets := element.get_preset_names()):
+            raise Failure(f"{element.get_factory().get_name()} has no presets")
         if value not in presets:
             raise Failure(f"no preset '{value}'; there are {', '.join(presets)}")
         return
+    if not is_setting(element, name):
+        others = [other for other in ELEMENTS if is_setting(make_element(other), name)]
+        advice = f"it needs the element {others[0]}" if others else "see docs/properties.md"
+        raise Failure(f"no property '{name}' to set; {advice}")
     spec = element.find_property(name)
-    if spec is None or spec.owner_type != element.__gtype__ or name == "stats":
-        raise Failure(f"no property '{name}' to set; see docs/properties.md")
     if hasattr(spec, "minimum"):
         try:
             valid = spec.minimum <= type(spec.minimum)(value) <= spec.maximum
@@ -26,11 +43,9 @@ def check_setting(element: Gst.Element, name: str, value: str) -> None:
             raise Failure(f"{name} must be {kind} from {spec.minimum:g} to {spec.maximum:g}")
 
 
-def make_filter(settings: list[str]) -> Gst.Element:
+def make_filter(element_name: str, settings: list[str]) -> Gst.Element:
     """Takes settings written as for gst-launch. A value wins over a preset, in either order."""
-    element = Gst.ElementFactory.make("bilateral")
-    if element is None:
-        raise Failure("GStreamer cannot load the plugin that was built")
+    element = make_element(element_name)
     for setting in sorted(settings, key=lambda setting: not setting.startswith(PRESET)):
         name, _, value = setting.partition("=")
         check_setting(element, name, value)
@@ -40,7 +55,7 @@ def make_filter(settings: list[str]) -> Gst.Element:
             continue
         # The parser reports a value that it cannot read; util_set_object_arg does not.
         try:
-            Gst.parse_launchv_full(["bilateral", setting], None, Gst.ParseFlags.FATAL_ERRORS)
+            Gst.parse_launchv_full([element_name, setting], None, Gst.ParseFlags.FATAL_ERRORS)
         except GLib.Error as error:
             raise Failure(error.message) from error
         Gst.util_set_object_arg(element, name, value.strip("\"'"))
