@@ -33,11 +33,12 @@ copy_project() {
 }
 
 # filters_clip ROUTE LAUNCHER...: the launcher, which takes a pipeline, must filter the clip, and
-# differently with a preset, and must have the second element too.
+# differently with a preset, and must have the other two elements too.
 filters_clip() {
   local route=$1 name
   shift
-  local -A filters=([plain]=identity [default]=bilateral [preset]='bilateral @preset=strong')
+  local -A filters=([plain]=identity [default]=bilateral [preset]='bilateral @preset=strong'
+    [denoised]='bilateraldenoise noise=5')
   for name in "${!filters[@]}"; do
     # shellcheck disable=SC2086  # the filter is several words
     quietly as_newcomer "$@" filesrc location=clip.mp4 ! qtdemux ! h264parse ! avdec_h264 ! \
@@ -47,13 +48,14 @@ filters_clip() {
   [[ -s plain.yuv && $(stat -c %s ./*.yuv | uniq | wc -l) == 1 ]] || fail "$route: frames lost"
   if cmp -s plain.yuv default.yuv; then fail "$route: the clip was not filtered"; fi
   if cmp -s default.yuv preset.yuv; then fail "$route: the preset was not loaded"; fi
+  if cmp -s plain.yuv denoised.yuv; then fail "$route: the clip was not denoised"; fi
   rm ./*.yuv
   quietly as_newcomer "$@" jointbilateral name=joint ! filesink location=joint.yuv \
     videotestsrc num-buffers=2 ! video/x-raw,format=GRAY8,width=16,height=12 ! joint.sink \
     videotestsrc num-buffers=2 ! video/x-raw,width=64,height=48 ! joint.guide
   (($(stat -c %s joint.yuv) == 2 * 64 * 48)) || fail "$route: jointbilateral lost frames"
   rm joint.yuv
-  passed "$route filters a clip, loads a preset and has jointbilateral"
+  passed "$route filters a clip, loads a preset and has the other two elements"
 }
 
 exports_only_entry_points() {
