@@ -1,10 +1,12 @@
 // Shows live video before and after the filter, side by side, with settings on the keyboard.
+// It starts with bilateraldenoise, and the keys for sigmas and presets switch to bilateral.
 //
 //   camera [SOURCE]    SOURCE is a camera (/dev/video0 by default), a video file or "test"
 #include <gst-bilateral.h>
 #include <gst/video/video.h>
 
-#define KEYS "arrows: sigmas   a: auto   t: temporal   p: preset   q: quit"
+#define KEYS \
+  "+ -: strength   v: view   t: temporal   a: element   arrows: sigmas   p: preset   q: quit"
 
 // clang-format off
 // A little snow blended over a test picture stands in for a camera's noise.
@@ -22,7 +24,8 @@
 #define SIDE_BY_SIDE \
   " ! queue name=captured max-size-buffers=1 ! videoconvert ! tee name=both" \
   " both. ! queue max-size-buffers=1 ! " VIEW " ! pair.sink_0" \
-  " both. ! queue max-size-buffers=1 ! bilateral name=filter ! " VIEW " ! pair.sink_1" \
+  " both. ! queue max-size-buffers=1 ! bilateraldenoise name=denoiser" \
+  " ! bilateral name=plain amount=0 ! " VIEW " ! pair.sink_1" \
   " compositor name=pair sink_1::xpos=644 background=black latency=5000000000" \
   " ! video/x-raw,width=1284,height=480 ! queue name=paired max-size-buffers=1" \
   " ! textoverlay name=status valignment=top " TEXT \
@@ -30,25 +33,25 @@
   " ! videoconvert name=screen ! autovideosink name=window"
 // clang-format on
 
+static const char* const VIEWS[] = {"result", "split", "removed"};
+
 typedef struct {
   GMainLoop* loop;
   GstElement* pipeline;
-  GstElement* filter;
+  GstElement* denoiser;
+  GstElement* plain;
+  GstElement* filter;  // the one of those two that is on
   GstElement* status;
   GStrv presets;
   int preset;  // index of the last one loaded, or -1
+  double strength;
+  guint view;  // index in VIEWS
   int exit_status;
 } App;
 
 static double get_number(const App* app, const char* property) {
   double value = 0;
   g_object_get(app->filter, property, &value, NULL);
-  return value;
-}
-
-static gboolean is_automatic(const App* app) {
-  gboolean value = FALSE;
-  g_object_get(app->filter, "auto-strength", &value, NULL);
   return value;
 }
 
@@ -63,50 +66,87 @@ static double get_stat(const App* app, const char* field) {
   return g_value_get_double(&value);
 }
 
+// The element that is on, as gst-launch-1.0 takes it.
+static char* describe_filter(const App* app) {
+  const double temporal = get_number(app, "temporal-strength");
+  if (app->filter == app->denoiser) {
+    return g_strdup_printf("bilateraldenoise strength=%.3g temporal-strength=%.3g view=%s",
+                           get_number(app, "strength"), temporal, VIEWS[app->view]);
+  }
+  gboolean automatic = FALSE;
+  g_object_get(app->plain, "auto-strength", &automatic, NULL);
+  return g_strdup_printf(
+      "bilateral sigma-spatial=%.3g sigma-range=%.3g auto-strength=%s temporal-strength=%.3g",
+      get_number(app, "sigma-spatial"), get_number(app, "sigma-range"),
+      automatic ? "true" : "false", temporal);
+}
+
 static gboolean show_status(gpointer data) {
   const App* app = data;
-  g_autofree char* noise = is_automatic(app)
-                               ? g_strdup_printf("auto: noise %.1f", get_stat(app, "noise"))
-                               : g_strdup("manual");
+  g_autofree char* filter = describe_filter(app);
+  g_autofree char* detail =
+      app->filter == app->denoiser
+          ? g_strdup_printf("noise %.1f", get_stat(app, "noise"))
+          : g_strdup_printf("preset %s", app->preset < 0 ? "none" : app->presets[app->preset]);
   g_autofree char* text = g_strdup_printf(
-      "%.1f ms a frame   %s   spatial %.1f   range %.1f   temporal %.2f   preset %s",
-      get_stat(app, "measured-time") / GST_MSECOND, noise, get_stat(app, "sigma-spatial"),
-      get_stat(app, "sigma-range"), get_number(app, "temporal-strength"),
-      app->preset < 0 ? "none" : app->presets[app->preset]);
+      "%.1f ms a frame   %s   %s", get_stat(app, "measured-time") / GST_MSECOND, detail, filter);
   g_object_set(app->status, "text", text, NULL);
   return G_SOURCE_CONTINUE;
 }
 
-// Takes over from `auto-strength`, starting at the sigmas that it chose.
-static void scale_sigmas(const App* app, double spatial_factor, double range_factor) {
-  double (*get)(const App*, const char*) = is_automatic(app) ? get_stat : get_number;
-  const double spatial = get(app, "sigma-spatial") * spatial_factor;
-  const double range = get(app, "sigma-range") * range_factor;
-  g_object_set(app->filter, "sigma-spatial", CLAMP(spatial, 0.5, 128.0), "sigma-range",
+// Turns one element on. The other passes frames through.
+static void use_filter(App* app, GstElement* filter) {
+  const gboolean denoise = filter == app->denoiser;
+  if (filter != app->filter) g_object_set(app->plain, "amount", denoise ? 0.0 : 1.0, NULL);
+  g_object_set(app->denoiser, "strength", denoise ? app->strength : 0.0, NULL);
+  gst_util_set_object_arg(G_OBJECT(app->denoiser), "view", VIEWS[denoise ? app->view : 0]);
+  app->filter = filter;
+}
+
+static void add_strength(App* app, double step) {
+  app->strength = CLAMP(app->strength + step, 0.0, 4.0);
+  use_filter(app, app->denoiser);
+}
+
+static void scale_sigmas(App* app, double spatial_factor, double range_factor) {
+  use_filter(app, app->plain);
+  const double spatial = get_number(app, "sigma-spatial") * spatial_factor;
+  const double range = get_number(app, "sigma-range") * range_factor;
+  g_object_set(app->plain, "sigma-spatial", CLAMP(spatial, 0.5, 128.0), "sigma-range",
                CLAMP(range, 1.0, 1000.0), "auto-strength", FALSE, NULL);
 }
 
 static void on_key(App* app, const char* key) {
-  const double step = 1.25;
-  if (g_str_equal(key, "Right")) {
-    scale_sigmas(app, step, 1);
+  const double strength_step = 0.25;
+  const double sigma_factor = 1.25;
+  // Sinks give a sign's name or the sign itself. On many keyboards, + is = with Shift.
+  const char* const more[] = {"plus", "+", "equal", "=", "KP_Add", NULL};
+  const char* const less[] = {"minus", "-", "KP_Subtract", NULL};
+  if (g_strv_contains(more, key)) {
+    add_strength(app, strength_step);
+  } else if (g_strv_contains(less, key)) {
+    add_strength(app, -strength_step);
+  } else if (g_str_equal(key, "v")) {
+    app->view = (app->view + 1) % G_N_ELEMENTS(VIEWS);
+    use_filter(app, app->denoiser);
+  } else if (g_str_equal(key, "Right")) {
+    scale_sigmas(app, sigma_factor, 1);
   } else if (g_str_equal(key, "Left")) {
-    scale_sigmas(app, 1 / step, 1);
+    scale_sigmas(app, 1 / sigma_factor, 1);
   } else if (g_str_equal(key, "Up")) {
-    scale_sigmas(app, 1, step);
+    scale_sigmas(app, 1, sigma_factor);
   } else if (g_str_equal(key, "Down")) {
-    scale_sigmas(app, 1, 1 / step);
+    scale_sigmas(app, 1, 1 / sigma_factor);
   } else if (g_str_equal(key, "a")) {
-    // Any other sigmas than the defaults would scale the automatic ones.
-    g_object_set(app->filter, "auto-strength", !is_automatic(app), "sigma-spatial", 2.0,
-                 "sigma-range", 12.0, NULL);
+    use_filter(app, app->filter == app->denoiser ? app->plain : app->denoiser);
   } else if (g_str_equal(key, "t")) {
     const double strength = get_number(app, "temporal-strength");
     g_object_set(app->filter, "temporal-strength", strength < 1 ? MIN(strength + 0.5, 1.0) : 0.0,
                  NULL);
   } else if (g_str_equal(key, "p") && app->presets[0]) {
+    use_filter(app, app->plain);
     app->preset = app->presets[app->preset + 1] ? app->preset + 1 : 0;
-    gst_preset_load_preset(GST_PRESET(app->filter), app->presets[app->preset]);
+    gst_preset_load_preset(GST_PRESET(app->plain), app->presets[app->preset]);
   } else if (g_str_equal(key, "q") || g_str_equal(key, "Escape")) {
     g_main_loop_quit(app->loop);
   }
@@ -200,11 +240,19 @@ int main(int argc, char** argv) {
   g_autoptr(GstElement) pipeline = make_pipeline(argc > 1 ? argv[1] : "/dev/video0");
   if (!pipeline) return 1;
   g_autoptr(GMainLoop) loop = g_main_loop_new(NULL, FALSE);
-  g_autoptr(GstElement) filter = gst_bin_get_by_name(GST_BIN(pipeline), "filter");
+  g_autoptr(GstElement) denoiser = gst_bin_get_by_name(GST_BIN(pipeline), "denoiser");
+  g_autoptr(GstElement) plain = gst_bin_get_by_name(GST_BIN(pipeline), "plain");
   g_autoptr(GstElement) status = gst_bin_get_by_name(GST_BIN(pipeline), "status");
-  g_auto(GStrv) presets = gst_preset_get_preset_names(GST_PRESET(filter));
-  App app = {loop, pipeline, filter, status, presets, -1, 0};
-  g_object_set(filter, "auto-strength", TRUE, "temporal-strength", 1.0, NULL);
+  g_auto(GStrv) presets = gst_preset_get_preset_names(GST_PRESET(plain));
+  App app = {.loop = loop,
+             .pipeline = pipeline,
+             .denoiser = denoiser,
+             .plain = plain,
+             .filter = denoiser,
+             .status = status,
+             .presets = presets,
+             .preset = -1,
+             .strength = 1};
 
   g_autoptr(GstElement) screen = gst_bin_get_by_name(GST_BIN(pipeline), "screen");
   g_autoptr(GstPad) pad = gst_element_get_static_pad(screen, "src");
@@ -219,10 +267,7 @@ int main(int argc, char** argv) {
   gst_element_set_state(pipeline, GST_STATE_NULL);
   gst_bus_remove_signal_watch(bus);
 
-  g_print(
-      "Last settings: sigma-spatial=%.3g sigma-range=%.3g auto-strength=%s"
-      " temporal-strength=%.3g\n",
-      get_number(&app, "sigma-spatial"), get_number(&app, "sigma-range"),
-      is_automatic(&app) ? "true" : "false", get_number(&app, "temporal-strength"));
+  g_autofree char* filter = describe_filter(&app);
+  g_print("Last settings: %s\n", filter);
   return app.exit_status;
 }
