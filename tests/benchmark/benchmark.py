@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Prints the element's time and accuracy as Markdown tables, beside ffmpeg's and OpenCV's."""
+"""Prints the elements' time and accuracy as Markdown tables, beside ffmpeg's and OpenCV's."""
 
 import argparse
 import functools
@@ -8,7 +8,9 @@ import statistics
 from pathlib import Path
 from typing import Optional
 
+import bitrate
 import constant_time
+import denoising
 import element
 import guided
 import margins
@@ -22,7 +24,6 @@ SPATIAL_SIGMAS = (1, 2, 3, 4, 8, 16, 32)
 RANGE_SIGMAS = (10, 20, 40)
 GRID = [(spatial, range_sigma) for range_sigma in RANGE_SIGMAS for spatial in SPATIAL_SIGMAS]
 METHODS = ("auto", "direct", "levels", "fourier", "chebyshev", "multibox", "moving-sum")
-TARGETS = ("AVX3_DL", "AVX3", "AVX2", "SSE4", "NEON")
 WIDEST_WINDOW = 4  # in spatial sigmas; beyond it, window filters take seconds
 NARROWEST_CELLS = 2  # and below this one, the other methods do
 PHOTO = Path(__file__).resolve().parents[2] / "examples/media/coffee.png"
@@ -51,8 +52,10 @@ def timed(run: element.Run, truth: Definition) -> str:
 
 
 class Benchmark:
-    def __init__(self, photo: Samples, methods_plot: Optional[Path]) -> None:
+    def __init__(self, photo: Samples, methods_plot: Optional[Path],
+                 recordings: list[Path]) -> None:
         self.photo = photo
+        self.recordings = recordings
         self.methods_plot = methods_plot
         self.frames = pan(photo, 1920, 1080, 7)
 
@@ -96,13 +99,11 @@ class Benchmark:
     def targets(self) -> None:
         ffmpeg = self.ffmpeg_ms()
         table(f"The same grid by instruction set; ffmpeg takes {or_dash(ffmpeg)} ms", "Target",
-              "Quality", "Geometric mean, ms", "Slowest, ms", "Lowest dB", "Model's largest share")
+              "Quality", "Geometric mean, ms", "Slowest, ms", "Times ffmpeg's speed", "Lowest dB",
+              "Model's largest share")
         truths = [self.definition(*sigmas) for sigmas in GRID]
         qualities: tuple[str, ...] = ("fast", "normal", "high")
-        for target in TARGETS:
-            element.cap_simd(target)
-            if element.run(self.frames[:1], "").last("simd") != target:
-                continue
+        for target in element.each_target():
             for quality in qualities:
                 runs = element.quickest(
                     self.frames, [one_thread(*sigmas, f"quality={quality}") for sigmas in GRID])
@@ -110,10 +111,10 @@ class Benchmark:
                 psnr = min(truth.psnr(run.last_frame) for truth, run in zip(truths, runs))
                 share = max(statistics.median(run.milliseconds("model-time")) / run.ms
                             for run in runs)
-                row(target, quality, f"{statistics.geometric_mean(times):.1f}",
-                    f"{max(times):.1f}", f"{psnr:.0f}", f"{share:.1%}")
+                mean = statistics.geometric_mean(times)
+                row(target, quality, f"{mean:.1f}", f"{max(times):.1f}",
+                    or_dash(ffmpeg / mean if ffmpeg else None), f"{psnr:.0f}", f"{share:.1%}")
             qualities = ("normal",)
-        element.cap_simd("")
 
     def methods(self) -> None:
         range_sigma = 30
@@ -173,21 +174,15 @@ class Benchmark:
                     f"{megabytes:.0f}")
 
     def denoising(self) -> None:
-        live = "auto-strength=true temporal-strength=1"
-        table(f"1080p with {live}: ms", "Format", "One thread", "Two threads",
-              "`quality=fast`, one thread", "hqdn3d")
-        frames = pan(self.photo, 1920, 1080, 16, noise=6)
-        for video_format, planar in (("NV12", "yuv420p"), ("YUY2", "yuv422p")):
-            settings = ("n-threads=1", "n-threads=2", "n-threads=1 quality=fast")
-            runs = element.quickest(frames, [f"{live} {more}" for more in settings], video_format)
-            # hqdn3d needs planar frames, and the conversion is not held against it.
-            theirs = peers.ffmpeg_ms(frames, "hqdn3d", video_format, before=f"format={planar}")
-            row(video_format, *map(or_dash, [*(run.ms for run in runs), theirs]))
+        denoising.report(self.photo, table, row)
+
+    def bitrate(self) -> None:
+        bitrate.report(self.recordings, table, row)
 
 
 def main() -> None:
-    parts = ("grid", "targets", "kernels", "worst", "methods", "pipelines", "denoising", "guided",
-             "streams")
+    parts = ("grid", "targets", "kernels", "worst", "methods", "pipelines", "denoising", "bitrate",
+             "guided", "streams")
     # These check the figures that decide accuracy and speed, after a change to a kernel.
     on_request = ("choice", "margins", "search")
     parser = argparse.ArgumentParser(description=__doc__)
@@ -195,8 +190,11 @@ def main() -> None:
     parser.add_argument("--photo", type=Path, default=PHOTO, help="the picture to pan over")
     parser.add_argument("--plot", type=Path,
                         help="where to save the plot of the methods; kernels.png goes beside it")
+    parser.add_argument("--recordings", type=Path, nargs="+", default=[],
+                        help="your own noisy clips, for the part on bitrate")
     arguments = parser.parse_args()
-    benchmark = Benchmark(element.decode_photo(arguments.photo), arguments.plot)
+    benchmark = Benchmark(element.decode_photo(arguments.photo), arguments.plot,
+                          arguments.recordings)
     for part in arguments.only:
         getattr(benchmark, part)()
 

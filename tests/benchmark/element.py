@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
@@ -23,8 +23,9 @@ from gi.repository import Gst  # noqa: E402
 Gst.init(None)
 
 ROUNDS = 5
-ROUNDS_FOR_PLOTS = 20  # their curves lie close together
+ROUNDS_FOR_PLOTS = 10  # their curves lie close together
 MOST_KEPT_SAMPLES = 1 << 16
+TARGETS = ("AVX3_DL", "AVX3", "AVX2", "SSE4", "NEON")
 
 
 @dataclass
@@ -63,11 +64,11 @@ def decode_photo(path: Path) -> Samples:
 
 
 def run(frames: list[Samples], properties: str, video_format: str = "GRAY8",
-        repeats: int = 1, buffers: Optional[list[Any]] = None) -> Run:
+        repeats: int = 1, buffers: Optional[list[Any]] = None, factory: str = "bilateral") -> Run:
     """`buffers` are the frames, if those are packed already."""
     pipeline = Gst.parse_launch(
         f"appsrc name=source caps={_caps(frames[0], video_format)} format=time"
-        f" ! bilateral name=filter {properties} ! appsink name=sink sync=false")
+        f" ! {factory} name=filter {properties} ! appsink name=sink sync=false")
     pipeline.set_state(Gst.State.PLAYING)
     stats = []
     samples = []
@@ -87,10 +88,10 @@ def quickest(frames: list[Samples], settings: list[str], video_format: str = "GR
     return best_of_rounds(trials(frames, settings, video_format))
 
 
-def trials(frames: list[Samples], settings: list[str],
-           video_format: str = "GRAY8") -> list[Callable[[], Run]]:
+def trials(frames: list[Samples], settings: list[str], video_format: str = "GRAY8",
+           factory: str = "bilateral") -> list[Callable[[], Run]]:
     buffers = _buffers(frames, video_format)
-    return [partial(run, frames, properties, video_format, buffers=buffers)
+    return [partial(run, frames, properties, video_format, buffers=buffers, factory=factory)
             for properties in settings]
 
 
@@ -126,6 +127,15 @@ def launch(frames: list[Samples], properties: str, count: int) -> tuple[float, f
 def cap_simd(name: str) -> None:
     """For elements made from now on. The empty name lifts the cap."""
     os.environ["GST_BILATERAL_SIMD"] = name
+
+
+def each_target() -> Iterator[str]:
+    """Caps the elements at each of TARGETS that this build and CPU have in turn, best first."""
+    for target in TARGETS:
+        cap_simd(target)
+        if run([np.zeros((16, 16, 3), np.uint8)], "").last("simd") == target:
+            yield target
+    cap_simd("")
 
 
 def _buffers(frames: list[Samples], video_format: str) -> list[Any]:

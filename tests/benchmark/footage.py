@@ -5,6 +5,9 @@ from numpy.typing import NDArray
 
 Samples = NDArray[np.uint8]
 DEPTHS = {"I420_10LE": 10, "I420_12LE": 12, "GRAY16_LE": 16}
+# Pixels a frame, down and across. A pan by whole pixels would spare a denoiser its interpolation.
+CAMERAS = {"fixed": (0, 0), "pan": (1.7, 3.3)}
+CAMERA_NOISE = 6
 
 
 def pan(photo: Samples, width: int, height: int, count: int, noise: float = 3) -> list[Samples]:
@@ -17,6 +20,24 @@ def pan(photo: Samples, width: int, height: int, count: int, noise: float = 3) -
         view = world[2 * i:2 * i + height, 4 * i:4 * i + width]
         grain = noise * random.standard_normal(view.shape, dtype=np.float32)
         frames.append((view + grain).round().clip(0, 255).astype(np.uint8))
+    return frames
+
+
+def film(photo: Samples, width: int, height: int, count: int, camera: str) -> list[Samples]:
+    """For the denoiser: as `pan`, with one of CAMERAS. A small square crosses in front."""
+    random = np.random.default_rng(1)
+    velocity, side = CAMERAS[camera], height // 5
+    margin = [(0, size + count * int(speed + 1)) for size, speed in zip((height, width), velocity)]
+    world = np.pad(photo, [*margin, (0, 0)], mode="symmetric").astype(np.float32)
+    frames = []
+    for i in range(count):
+        (top, down), (left, across) = (divmod(i * speed, 1) for speed in velocity)
+        view = world[int(top):, int(left):][:height + 1, :width + 1]
+        view = (1 - down) * view[:-1] + down * view[1:]
+        view = (1 - across) * view[:, :-1] + across * view[:, 1:]
+        view[height // 2:, width // 3 + 9 * i:][:side, :side] = world[:side, :side]
+        view += CAMERA_NOISE * random.standard_normal(view.shape, dtype=np.float32)
+        frames.append(view.round().clip(0, 255).astype(np.uint8))
     return frames
 
 

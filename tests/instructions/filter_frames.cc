@@ -1,10 +1,12 @@
 // Filters raw frames from standard input on one thread, and prints how the last one went.
-//   filter_frames GRAY8|GRAY16|NV12 WIDTH HEIGHT SIGMA_SPATIAL SIGMA_RANGE [denoise]
+//   filter_frames GRAY8|GRAY16|NV12 WIDTH HEIGHT SIGMA_SPATIAL SIGMA_RANGE
+//   filter_frames GRAY8|GRAY16|NV12 WIDTH HEIGHT denoise fast|normal|high
 #include <cstdio>
 #include <cstdlib>
 #include <string>
 #include <vector>
 
+#include "core/denoiser.h"
 #include "core/filter.h"
 
 // count.py finds it in the trace.
@@ -12,8 +14,8 @@ extern "C" [[gnu::noinline]] void FrameBoundary() { asm volatile("" ::: "memory"
 
 int main(int count, char** arguments) {
   const std::vector<std::string> words(arguments, arguments + count);
-  if (count < 6) {
-    std::fputs("Usage: filter_frames GRAY8|GRAY16|NV12 WIDTH HEIGHT SPATIAL RANGE [denoise]\n",
+  if (count != 6) {
+    std::fputs("Usage: filter_frames FORMAT WIDTH HEIGHT {SPATIAL RANGE | denoise QUALITY}\n",
                stderr);
     return EXIT_FAILURE;
   }
@@ -24,10 +26,15 @@ int main(int count, char** arguments) {
   layout.width = std::stoi(words[2]);
   layout.height = std::stoi(words[3]);
   bilateral::Settings settings;
-  settings.sigma_spatial = std::stod(words[4]);
-  settings.sigma_range = std::stod(words[5]);
-  settings.auto_strength = words.back() == "denoise";
-  settings.temporal_strength = settings.auto_strength ? 1 : 0;
+  const bool denoise = words[4] == "denoise";
+  if (denoise) {
+    settings.temporal_strength = 1;
+    if (words[5] == "fast") settings.quality = bilateral::Quality::kFast;
+    if (words[5] == "high") settings.quality = bilateral::Quality::kHigh;
+  } else {
+    settings.sigma_spatial = std::stod(words[4]);
+    settings.sigma_range = std::stod(words[5]);
+  }
   settings.threads = 1;
   // The model would choose by the emulator's timings.
   settings.block_size = 256;
@@ -37,13 +44,21 @@ int main(int count, char** arguments) {
   std::vector<uint8_t> in(words[1] == "NV12" ? luma * 3 / 2 : luma);
   std::vector<uint8_t> out(in.size());
   const auto stride = static_cast<ptrdiff_t>(row);
+  const bilateral::InputFrame input{{in.data(), in.data() + luma}, {stride, stride}};
+  const bilateral::OutputFrame output{{out.data(), out.data() + luma}, {stride, stride}};
   bilateral::Filter filter;
+  bilateral::Denoiser denoiser;
+  bilateral::Stats stats;
   while (std::fread(in.data(), in.size(), 1, stdin) == 1) {
     FrameBoundary();
-    filter.Process(settings, layout, {{in.data(), in.data() + luma}, {stride, stride}},
-                   {{out.data(), out.data() + luma}, {stride, stride}});
+    stats = denoise ? denoiser.Process(settings, layout, input, {}, output)
+                    : filter.Process(settings, layout, input, output);
   }
   FrameBoundary();
-  std::puts(filter.DescribePlan().c_str());
+  if (denoise) {
+    std::printf("%s, noise %.1f\n", stats.simd, stats.noise);
+  } else {
+    std::puts(filter.DescribePlan().c_str());
+  }
   return EXIT_SUCCESS;
 }
