@@ -12,15 +12,17 @@ stage_demo() {
 }
 
 stage_examples() {
-  build_with_codecs python3-gi gir1.2-gstreamer-1.0 gstreamer1.0-x fonts-dejavu-core xvfb xauth \
-    xdotool
+  build_with_codecs python3-gi gir1.2-gstreamer-1.0 python3-numpy gstreamer1.0-x \
+    fonts-dejavu-core xvfb xauth xdotool
   tests/examples/apps
   xvfb-run --auto-servernum --server-args='-screen 0 1284x480x24' tests/examples/camera
 }
 
 stage_recipes() {
-  build_with_codecs python3-gi gir1.2-gst-rtsp-server-1.0 python3-numpy ffmpeg
-  GST_PLUGIN_PATH=$BUILD_DIR/gst /usr/bin/python3 -B tests/examples/recipes.py
+  build_with_codecs python3-gi gir1.2-gst-rtsp-server-1.0 python3-numpy ffmpeg fonts-dejavu-core
+  export GST_PLUGIN_PATH=$BUILD_DIR/gst
+  /usr/bin/python3 -B tests/examples/recipes.py
+  tests/examples/denoiser_pictures.py "$ci_dir"
 }
 
 stage_install() {

@@ -3,6 +3,7 @@
 Given a folder, such as docs/images, it also saves the before-and-after pictures there.
 """
 
+import json
 import re
 import subprocess
 import sys
@@ -20,13 +21,18 @@ gi.require_version("GstRtspServer", "1.0")
 from gi.repository import GLib, Gst, GstRtspServer  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
-PATTERN = "videotestsrc num-buffers={} ! video/x-raw,format={},width=160,height=120"
-INPUT_FRAMES = 36
+# Noise around a middle grey.
+PATTERN = ("videotestsrc num-buffers={} pattern=snow foreground-color=0xff8c8c8c"
+           " background-color=0xff747474 ! video/x-raw,format={},width=160,height=120")
+CAMERA_ENCODER = "x264enc pass=quant quantizer=12 tune=zerolatency"
+CAMERA_FRAMES = 30
+# By the name of the output.
+RECORDED_FRAMES = {"output.mp4": 36, "camera.mkv": CAMERA_FRAMES}
 INPUTS = {
     # 30 frames in the first second, and 6 in the next two.
     "input.mp4": "audiotestsrc num-buffers=43 ! avenc_aac ! queue ! mux."
                  " concat name=rates ! capssetter caps=video/x-raw,framerate=30/1"
-                 " ! x264enc bframes=0 ! queue ! mux."
+                 f" ! {CAMERA_ENCODER} ! queue ! mux."
                  f" {PATTERN.format(30, 'I420')},framerate=30/1 ! rates."
                  f" {PATTERN.format(6, 'I420')},framerate=3/1 ! rates. mp4mux name=mux",
     "photo.jpg": PATTERN.format(1, "I420") + " ! jpegenc",
@@ -38,7 +44,7 @@ def start_rtsp_server() -> str:
     """Serves a short stream on a free loopback port until the process ends; returns its URL."""
     stream = GstRtspServer.RTSPMediaFactory()
     stream.set_launch(
-        f"( {PATTERN.format(30, 'I420')} ! x264enc tune=zerolatency ! rtph264pay name=pay0 )")
+        f"( {PATTERN.format(CAMERA_FRAMES, 'I420')} ! {CAMERA_ENCODER} ! rtph264pay name=pay0 )")
     server = GstRtspServer.RTSPServer(address="127.0.0.1", service="0")
     server.get_mount_points().add_factory("/stream", stream)
     server.attach(None)
@@ -46,22 +52,30 @@ def start_rtsp_server() -> str:
     return f"rtsp://127.0.0.1:{server.get_bound_port()}/stream"
 
 
-def shell(command: str, folder: str) -> None:
+def shell(command: str, folder: Path | str) -> None:
     result = subprocess.run(f"exec {command}", shell=True, cwd=folder, timeout=120, text=True,
                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     if result.returncode != 0 or re.search("WARNING|CRITICAL", result.stdout):
         sys.exit(f"FAIL: {command}\n{result.stdout}")
 
 
-def shown_frames(clip: Path) -> int:
-    pipeline = Gst.parse_launch(f"filesrc location={clip} ! decodebin ! video/x-raw"
-                                " ! appsink name=frames sync=false")
-    pipeline.set_state(Gst.State.PLAYING)
-    count = 0
-    while pipeline.get_by_name("frames").emit("try-pull-sample", 60 * Gst.SECOND):
-        count += 1
-    pipeline.set_state(Gst.State.NULL)
-    return count
+def probe_video(clip: Path) -> tuple[str, list[float], int]:
+    """The codec, the time of each frame that decodes, and the bytes of them all."""
+    found = json.loads(subprocess.check_output(
+        ["ffprobe", "-v", "error", "-select_streams", "v", "-of", "json", "-show_entries",
+         "stream=codec_name:frame=pts_time,pkt_size", clip]))
+    return (found["streams"][0]["codec_name"], [float(f["pts_time"]) for f in found["frames"]],
+            sum(int(frame["pkt_size"]) for frame in found["frames"]))
+
+
+def check_recording(command: str, output: Path) -> None:
+    """It must hold every frame as H.264, in far fewer bytes than without the denoiser."""
+    codec, times, size = probe_video(output)
+    if codec != "h264" or times != sorted(set(times)) or len(times) != RECORDED_FRAMES[output.name]:
+        sys.exit(f"FAIL: {output.name} holds {len(times)} frames of {codec}, at {times}")
+    shell(re.sub(r"! bilateraldenoise [^!]*", "", command), output.parent)
+    if size > (unfiltered := probe_video(output)[2]) / 2:
+        sys.exit(f"FAIL: {output.name} has {size} bytes, and {unfiltered} unfiltered")
 
 
 def main() -> None:
@@ -88,8 +102,8 @@ def main() -> None:
             output = Path(folder, re.findall(r"filesink location=(\S+)", command)[0])
             if output.stat().st_size == 0:
                 sys.exit(f"FAIL: {title}: nothing came out")
-            if output.suffix == ".mp4" and (frames := shown_frames(output)) != INPUT_FRAMES:
-                sys.exit(f"FAIL: {title}: {frames} of {INPUT_FRAMES} frames came out")
+            if output.name in RECORDED_FRAMES:
+                check_recording(command, output)
             if check := pictures.CHECKS.get(output.name):
                 right, panels = check(Path(folder))
                 for images in sys.argv[1:]:
