@@ -139,7 +139,7 @@ gchar* FollowLinks(const gchar* path) {
 GKeyFile* ReadPresetFile(const gchar* path, GPtrArray* faults, GError** loss) {
   GKeyFile* file = g_key_file_new();
   if (!g_file_test(path, G_FILE_TEST_EXISTS)) return file;
-  const auto note = [faults](gchar* fault) {
+  const auto add_fault = [faults](gchar* fault) {
     faults != nullptr ? g_ptr_array_add(faults, fault) : g_free(fault);
   };
 
@@ -152,8 +152,9 @@ GKeyFile* ReadPresetFile(const gchar* path, GPtrArray* faults, GError** loss) {
       g_autofree gchar* line = CleanLine(lines[i]);
       if (AppendLine(line, in_group, text)) continue;
       g_string_append_printf(text, "# %s\n", line);
-      note(g_strdup_printf("%s: ignoring line %d, \"%s\": expected a [name], then key=value lines",
-                           path, i + 1, line));
+      add_fault(
+          g_strdup_printf("%s: ignoring line %d, \"%s\": expected a [name], then key=value lines",
+                          path, i + 1, line));
     }
     g_strchomp(text->str);
     g_key_file_load_from_data(file, text->str, -1, G_KEY_FILE_KEEP_COMMENTS,
@@ -161,7 +162,7 @@ GKeyFile* ReadPresetFile(const gchar* path, GPtrArray* faults, GError** loss) {
   }
   if (error != nullptr) {
     g_prefix_error(&error, "%s cannot be read whole: ", path);
-    note(g_strdup(error->message));
+    add_fault(g_strdup(error->message));
     g_propagate_error(loss, std::exchange(error, nullptr));
   }
   return file;
