@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154  # .ci/run sets ci_dir
 # Stages that use the project as its manual says: the demo, the examples and each way to install.
 
 build_with_codecs() {

@@ -67,13 +67,15 @@ class Benchmark:
     def ffmpeg_filtered(self, graph: str) -> bytes:
         return peers.ffmpeg_filtered(self.frames[-1], graph)
 
+    @functools.cache
     def ffmpeg_ms(self) -> Optional[float]:
         return peers.ffmpeg_ms(self.frames, "bilateral=4:0.08")
 
-    def best_ffmpeg_psnr(self, truth: Definition, spatial: float, range_sigma: float) -> float:
+    def best_ffmpeg_psnr(self, spatial: float, range_sigma: float) -> float:
         """Its sigmas mean something else than the definition's, so it gets several tries."""
         graphs = [f"bilateral={a * spatial:g}:{b * range_sigma / 255:g}"
                   for a in (1, 1.5, 2.5) for b in (0.5, 1, 1.5)]
+        truth = self.definition(spatial, range_sigma)
         return max(truth.psnr(self.ffmpeg_filtered(graph)) for graph in graphs)
 
     def plot(self, curves: dict[str, dict[int, float]], path: Optional[Path]) -> None:
@@ -81,20 +83,26 @@ class Benchmark:
             # Only plots need Matplotlib.
             importlib.import_module("plot").save(curves, self.ffmpeg_ms(), path)
 
+    def opencv_timed(self, spatial: float, range_sigma: float) -> str:
+        result = (peers.opencv(self.frames[-1], spatial, range_sigma)
+                  if spatial <= WIDEST_WINDOW else None)
+        truth = self.definition(spatial, range_sigma)
+        return f"{result[0]:.0f} ({truth.psnr(result[1]):.0f})" if result else "-"
+
     def grid(self) -> None:
         ffmpeg = self.ffmpeg_ms()
-        table("1080p luma, one thread: ms (dB)", "Sigmas", "Method", "bilateral", "ffmpeg",
-              "OpenCV", "Times ffmpeg's speed")
-        runs = element.quickest(self.frames, [one_thread(*sigmas) for sigmas in GRID])
-        for (spatial, range_sigma), ours in zip(GRID, runs):
-            truth = self.definition(spatial, range_sigma)
-            opencv = (peers.opencv(self.frames[-1], spatial, range_sigma)
-                      if spatial <= WIDEST_WINDOW else None)
-            row(f"{spatial}/{range_sigma}", ours.last("method"), timed(ours, truth),
-                f"{ffmpeg:.0f} ({self.best_ffmpeg_psnr(truth, spatial, range_sigma):.0f})"
-                if ffmpeg else "-",
-                f"{opencv[0]:.0f} ({truth.psnr(opencv[1]):.0f})" if opencv else "-",
-                or_dash(ffmpeg / ours.ms if ffmpeg else None))
+        table("1080p luma on one thread, by spatial sigma: ms (dB)", "Filter, range sigma",
+              *SPATIAL_SIGMAS)
+        runs = dict(zip(GRID, element.quickest(self.frames, [one_thread(*pair) for pair in GRID])))
+        cells = {
+            "bilateral": lambda *pair: timed(runs[pair], self.definition(*pair)),
+            "ffmpeg": lambda *pair: f"{ffmpeg:.0f} ({self.best_ffmpeg_psnr(*pair):.0f})"
+                                    if ffmpeg else "-",
+            "OpenCV": self.opencv_timed,
+        }
+        for name, cell in cells.items():
+            for range_sigma in RANGE_SIGMAS:
+                row(f"{name}, {range_sigma}", *(cell(s, range_sigma) for s in SPATIAL_SIGMAS))
 
     def targets(self) -> None:
         ffmpeg = self.ffmpeg_ms()
