@@ -182,7 +182,7 @@ stage_current() {
   grep -qw avx512_fp16 /proc/cpuinfo || skip+=(AVX3_SPR)
   [[ -f $dir/build.ninja ]] ||
     "${within[@]}" meson setup -Dwerror=true -Ddebug=false -Dtests=enabled -Dexamples=enabled \
-      -Dcpp_args="$(without_targets "${skip[@]}")" "$dir"
+      -Danalytics=enabled -Dcpp_args="$(without_targets "${skip[@]}")" "$dir"
   "${within[@]}" meson compile -C "$dir"
   record_targets "$dir" "${within[@]}"
   "${within[@]}" meson test -C "$dir" --print-errorlogs
