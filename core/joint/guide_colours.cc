@@ -14,7 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 
 void ConvertColours(const ColourRow& shared_row, int width,
-                    const std::array<float*, kColourChannels>& out) {
+                    std::array<float*, kColourChannels> out) {
   const ColourRow row = shared_row;  // a copy, which the stores cannot alias
   const auto lanes = [&row](int c) HWY_ATTR {
     return hn::IndicesFromVec(kF32, hn::ShiftRightSame(hn::Iota(kI32, 0), row.shifts[c]));
@@ -27,6 +27,7 @@ void ConvertColours(const ColourRow& shared_row, int width,
         hn::TableLookupLanes(LoadAsFloats(row.samples[1] + (x >> row.shifts[1])), second_lanes);
     const F32 third =
         hn::TableLookupLanes(LoadAsFloats(row.samples[2] + (x >> row.shifts[2])), third_lanes);
+#pragma GCC unroll 3
     for (int c = 0; c < kColourChannels; ++c) {
       F32 colour = hn::Mul(first, hn::Set(kF32, row.matrix[c][0]));
       colour = hn::MulAdd(second, hn::Set(kF32, row.matrix[c][1]), colour);

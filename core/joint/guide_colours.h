@@ -65,7 +65,7 @@ class GuideColours final : public ColourSource {
   std::vector<Plane> planes_;
   std::array<Channel, kColourChannels> channels_;  // a grey guide has its luma in all three
   ColourRow conversion_{};
-  void (*convert_)(const ColourRow& row, int width, const std::array<float*, kColourChannels>& out);
+  void (*convert_)(const ColourRow& row, int width, std::array<float*, kColourChannels> out);
 };
 
 }  // namespace bilateral

@@ -45,6 +45,7 @@ struct Nearby {
   HWY_INLINE Nearby(const FloatPlane& values, int row, const Columns& columns, F32 offset)
       : side_share(hn::Abs(offset)) {
     const auto leans_left = hn::Lt(offset, hn::Zero(kF32));
+#pragma GCC unroll 9
     for (int j = 0; j < 3; ++j) {
       const float* samples = values.Row(row + j - 1);
       own[j] = columns.At(samples);
@@ -93,16 +94,26 @@ struct Window {
   static constexpr int kSide = 2 * kTuning.radius + 1;
   static constexpr int kTaps = kSide * kSide;
 
+  // The corners of a 5x5 window weigh next to nothing.
+  static constexpr bool IsUsed(int tap) {
+    const int i = tap % kSide - kTuning.radius;
+    const int j = tap / kSide - kTuning.radius;
+    return i * i + j * j < 8;
+  }
+
   HWY_INLINE Window(const UpsamplingBlock& job, int row, const Columns& columns, int x) {
     const Samples& samples = job.samples;
+#pragma GCC unroll 9
     for (int j = 0; j < kSide; ++j) {
       const int y = row + (j - kTuning.radius) * job.down.tap_spacing;
       const float* rows[] = {samples.values.Row(y), samples.confidence.Row(y),
                              samples.colours[0].Row(y), samples.colours[1].Row(y),
                              samples.colours[2].Row(y)};
+#pragma GCC unroll 9
       for (int i = 0; i < kSide; ++i) {
         const int shift = (i - kTuning.radius) * job.across.tap_spacing;
         const int tap = j * kSide + i;
+        if (!IsUsed(tap)) continue;
         values[tap] = columns.At(rows[0], shift);
         priors[tap] =
             hn::Mul(columns.At(rows[1], shift), hn::LoadU(kF32, &job.across.weights[i][x]));
@@ -144,10 +155,13 @@ class MaskWindow : Window<FitKind::kMask> {
   HWY_INLINE F32 Fit(const Colour& pixel, const Nearby&, const WindowAxis& down, int y) const {
     F32 sum = hn::Zero(kF32);
     F32 total = Floats(kLeastTotal);
+#pragma GCC unroll 9
     for (int j = 0; j < kSide; ++j) {
       F32 row_sum = hn::Zero(kF32);
       F32 row_total = hn::Zero(kF32);
+#pragma GCC unroll 9
       for (int tap = j * kSide; tap < (j + 1) * kSide; ++tap) {
+        if (!IsUsed(tap)) continue;
         const F32 weight = Weight(tap, pixel);
         row_sum = hn::MulAdd(weight, values[tap], row_sum);
         row_total = hn::Add(row_total, weight);
@@ -166,8 +180,10 @@ class DepthWindow : Window<FitKind::kDepth> {
 
   HWY_INLINE DepthWindow(const UpsamplingBlock& job, int row, const Columns& columns, int x)
       : Window(job, row, columns, x) {
+#pragma GCC unroll 9
     for (int tap = 0; tap < kTaps; ++tap) {
-      for (int other = 0; other < kTaps; ++other) {
+#pragma GCC unroll 9
+      for (int other = 0; other < tap; ++other) {
         sides_[tap][other] =
             hn::IfThenElse(hn::Le(values[other], values[tap]), Floats(1), Floats(-1));
       }
@@ -181,50 +197,65 @@ class DepthWindow : Window<FitKind::kDepth> {
   HWY_INLINE F32 Fit(const Colour& pixel, const Nearby& nearby, const WindowAxis& down,
                      int y) const {
     F32 weights[kTaps];
+#pragma GCC unroll 9
     for (int j = 0; j < kSide; ++j) {
       const F32 row_weight = hn::Set(kF32, down.weights[j][y]);
+#pragma GCC unroll 9
       for (int tap = j * kSide; tap < (j + 1) * kSide; ++tap) {
         weights[tap] = hn::Mul(Weight(tap, pixel), row_weight);
       }
     }
-    F32 median = Floats(UINT16_MAX);
+    F32 balances[kTaps];
+#pragma GCC unroll 9
     for (int tap = 0; tap < kTaps; ++tap) {
-      F32 balance = weights[tap];
-      for (int other = 0; other < kTaps; ++other) {
-        if (other != tap) balance = hn::MulAdd(sides_[tap][other], weights[other], balance);
+      balances[tap] = weights[tap];
+#pragma GCC unroll 9
+      for (int other = 0; other < tap; ++other) {
+        balances[tap] = hn::MulAdd(sides_[tap][other], weights[other], balances[tap]);
+        balances[other] = hn::NegMulAdd(sides_[tap][other], weights[tap], balances[other]);
       }
-      median =
-          hn::IfThenElse(hn::Lt(balance, hn::Zero(kF32)), median, hn::Min(median, values[tap]));
+    }
+    F32 median = Floats(UINT16_MAX);
+#pragma GCC unroll 9
+    for (int tap = 0; tap < kTaps; ++tap) {
+      const auto too_low = hn::Lt(balances[tap], hn::Zero(kF32));
+      median = hn::Min(median, hn::IfThenElse(too_low, Floats(UINT16_MAX), values[tap]));
     }
     return nearby.BilinearOnSurface(down.offset[y], median);
   }
 
  private:
-  F32 sides_[kTaps][kTaps];  // 1 if the second tap is at or below the first, else -1
+  // For a tap and an earlier one: 1 if the earlier sorts below it, as it does in a tie, else -1.
+  F32 sides_[kTaps][kTaps];
 };
+
+// Extends a range by the windows of a vector of samples.
+template <int kRadius>
+HWY_INLINE void ScanWindow(const FloatPlane& values, int x, int y, Size spacing, F32& lowest,
+                           F32& highest) {
+#pragma GCC unroll 5
+  for (int j = -kRadius; j <= kRadius; ++j) {
+    const float* samples = values.Row(y + j * spacing.height) + x;
+#pragma GCC unroll 5
+    for (int i = -kRadius; i <= kRadius; ++i) {
+      const F32 sample = hn::LoadU(kF32, samples + i * spacing.width);
+      lowest = hn::Min(lowest, sample);
+      highest = hn::Max(highest, sample);
+    }
+  }
+}
 
 // For each sample of `row` in `span`, writes 1 if the samples in its window agree, else 0. A hole
 // among those that it is interpolated from is a disagreement too.
 template <typename Fitter>
 HWY_INLINE void FindAgreement(const UpsamplingBlock& job, int row, Span span, float* agree) {
-  constexpr int kRadius = Fitter::kTuning.radius;
+  const Size spacing = {job.across.tap_spacing, job.down.tap_spacing};
   const FloatPlane& values = job.samples.values;
-  const bool sparse = job.across.tap_spacing > 1 || job.down.tap_spacing > 1;
   for (int x = span.low; x <= span.high; x += kFloatLanes) {
     F32 lowest = hn::LoadU(kF32, values.Row(row) + x);
     F32 highest = lowest;
-    const auto scan = [&](int radius, Size spacing) HWY_ATTR {
-      for (int j = -radius; j <= radius; ++j) {
-        const float* samples = values.Row(row + j * spacing.height) + x;
-        for (int i = -radius; i <= radius; ++i) {
-          const F32 sample = hn::LoadU(kF32, samples + i * spacing.width);
-          lowest = hn::Min(lowest, sample);
-          highest = hn::Max(highest, sample);
-        }
-      }
-    };
-    scan(kRadius, {job.across.tap_spacing, job.down.tap_spacing});
-    if (sparse) scan(1, {1, 1});
+    ScanWindow<Fitter::kTuning.radius>(values, x, row, spacing, lowest, highest);
+    if (spacing.Area() > 1) ScanWindow<1>(values, x, row, {1, 1}, lowest, highest);
     const auto agrees = hn::Le(hn::Sub(highest, lowest), Fitter::Tolerance(lowest, job.peak));
     hn::Store(hn::IfThenElseZero(agrees, Floats(1)), kF32, agree + (x - span.low));
   }

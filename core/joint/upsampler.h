@@ -51,6 +51,7 @@ class Upsampler {
  public:
   // The most that is read from the guide at once.
   static constexpr Size kGuideBlock = {256, 8};
+  static constexpr Size kBlock = {kGuideBlock.width, 64};
 
   // `from` is nowhere larger than `to`. `tap_spacing` counts samples.
   Upsampler(FitKind kind, Size from, Size to, Size tap_spacing, SimdTarget target);
@@ -69,8 +70,6 @@ class Upsampler {
       store(job.block, out);
     });
   }
-
-  static constexpr Size kBlock = {kGuideBlock.width, 32};
 
  private:
   WindowAxis across_;

@@ -10,7 +10,7 @@ import numpy as np
 import element
 import peers
 from element import Gst
-from footage import pan
+from footage import pack, pan
 
 RANGE_SIGMA = 12
 SHRINK = 8  # of the mask
@@ -18,21 +18,25 @@ WIDEST_WINDOW = 8  # in spatial sigmas; beyond it, OpenCV takes many seconds
 LARGEST_FFMPEG_RADIUS = 20
 
 
-def _joint(plane, guide, properties, frames=12):
-    """Median milliseconds, and the result."""
-    def source(samples):
+def run_joint(plane, guide, properties, frames=12, guide_format=None):
+    """Median milliseconds, and the result. A guide with three channels is RGB, unless
+    `guide_format` names a format in which to pack them as Y, U and V."""
+    def source(samples, video_format=None):
+        usual = "RGB" if samples.ndim == 3 else "GRAY8" if samples.itemsize == 1 else "GRAY16_LE"
         return (f"appsrc format=time caps=video/x-raw,width={samples.shape[1]},"
-                f"height={samples.shape[0]},framerate=30/1,"
-                f"format={'GRAY8' if samples.itemsize == 1 else 'GRAY16_LE'}")
+                f"height={samples.shape[0]},framerate=30/1,format={video_format or usual}")
 
+    data = {"sink": plane.tobytes(),
+            "guide": pack(guide, guide_format) if guide_format else guide.tobytes()}
     pipeline = Gst.parse_launch(
         f"jointbilateral name=filter n-threads=1 {properties} ! appsink name=out sync=false"
-        f" {source(plane)} name=sink ! filter.sink {source(guide)} name=guide ! filter.guide")
+        f" {source(plane)} name=sink ! filter.sink"
+        f" {source(guide, guide_format)} name=guide ! filter.guide")
     pipeline.set_state(Gst.State.PLAYING)
     times = []
     for i in range(frames):
-        for name, samples in (("sink", plane), ("guide", guide)):
-            buffer = Gst.Buffer.new_wrapped(samples.tobytes())
+        for name, samples in data.items():
+            buffer = Gst.Buffer.new_wrapped(samples)
             buffer.pts, buffer.duration = i * Gst.SECOND, Gst.SECOND
             pipeline.get_by_name(name).emit("push-buffer", buffer)
         sample = pipeline.get_by_name("out").emit("try-pull-sample", 60 * Gst.SECOND)
@@ -41,7 +45,8 @@ def _joint(plane, guide, properties, frames=12):
         times.append(pipeline.get_by_name("filter").props.stats.get_value("measured-time") / 1e6)
     result = sample.get_buffer().extract_dup(0, sample.get_buffer().get_size())
     pipeline.set_state(Gst.State.NULL)
-    return statistics.median(times[3:]), np.frombuffer(result, plane.dtype).reshape(guide.shape)
+    return (statistics.median(times[frames // 4:]),
+            np.frombuffer(result, plane.dtype).reshape(len(guide), -1)[:, :guide.shape[1]])
 
 
 class _Definition:
@@ -63,17 +68,24 @@ class _Definition:
         return f"{ms:.1f} ({10 * math.log10(255**2 / error):.0f})"
 
 
-def _opencv(plane, guide, sigma):
-    if importlib.util.find_spec("cv2") is None or sigma > WIDEST_WINDOW:
+def _opencv(name, *arguments):
+    """Milliseconds and the result of a function in cv2.ximgproc, or None if that is missing."""
+    if importlib.util.find_spec("cv2") is None:
         return None
     cv2 = importlib.import_module("cv2")
     if not hasattr(cv2, "ximgproc"):
         return None
     cv2.setNumThreads(1)
     start = time.perf_counter()
-    result = cv2.ximgproc.jointBilateralFilter(guide, plane, 2 * math.ceil(3 * sigma) + 1,
-                                               RANGE_SIGMA, sigma)
+    result = getattr(cv2.ximgproc, name)(*arguments)
     return 1000 * (time.perf_counter() - start), result
+
+
+def _opencv_bilateral(plane, guide, sigma):
+    if sigma > WIDEST_WINDOW:
+        return None
+    return _opencv("jointBilateralFilter", guide, plane, 2 * math.ceil(3 * sigma) + 1, RANGE_SIGMA,
+                   sigma)
 
 
 def _ffmpeg_ms(frame, sigma):
@@ -82,12 +94,48 @@ def _ffmpeg_ms(frame, sigma):
     return peers.ffmpeg_ms([frame], f"split,guided=guidance=on:radius={radius}")
 
 
+def _modes(frame, table, row):
+    """All inputs but the first are cut from the picture's noisy brightness. Half of each is outline,
+    which is near the worst case."""
+    def small(width, height):
+        rows, columns = np.arange(height) * 1080 // height, np.arange(width) * 1920 // width
+        return frame[..., 0][np.ix_(rows, columns)]
+
+    mask = np.where(small(256, 144) > 128, 255, 0).astype(np.uint8)
+    person = np.where(np.hypot(*(np.indices(mask.shape).T - (120, 128)).T) < 80, 255, 0)
+    depth = (1000 + small(480, 270) // 64 * 700.0 + np.arange(480)).astype("<u2")
+    holed = np.where(small(480, 270) < 24, 0, depth).astype("<u2")
+    filling = "invalid-value=0 fill-holes=true"
+    table("To 1080p with an NV12 guide, one thread: ms. OpenCV gets 8 bits, already enlarged,"
+          " and its bilateral filter only luma",
+          "Input", "Its own mode", "`mode=filter`", "OpenCV `jointBilateralFilter`",
+          "OpenCV `weightedMedianFilter`")
+    for name, plane, mode, sigma, more in (
+            ("256x144 mask of one shape", person.astype(np.uint8), "mask", 8, ""),
+            ("256x144 mask, ragged", mask, "mask", 8, ""),
+            ("The same, steadied", mask, "mask", 8, "temporal-strength=1"),
+            ("480x270 depth, ragged", depth, "depth", 6, ""),
+            ("The same, with holes to fill", holed, "depth", 6, filling)):
+        hows = (f"mode={mode}", f"sigma-spatial={sigma} sigma-range={RANGE_SIGMA}")
+        ours = np.min([[run_joint(plane, frame, f"{how} {more}", 12, "NV12")[0] for how in hows]
+                       for _ in range(3)], axis=0)
+        theirs = [None, None]
+        if "ragged" in name:
+            narrow = (plane * (255 / plane.max())).astype(np.uint8)
+            enlarged = run_joint(narrow, frame, "sigma-spatial=0", 1, "NV12")[1].copy()
+            theirs = [_opencv_bilateral(enlarged, frame[..., 0].copy(), sigma),
+                      _opencv("weightedMedianFilter", frame, enlarged, sigma)]
+        row(name, *(f"{ms:.1f}" for ms in ours),
+            *(f"{run[0]:.0f}" if run else "-" for run in theirs))
+
+
 def report(photo, table, row):
     frames = pan(photo, 1920, 1080, 8)
+    _modes(frames[0], table, row)
     guide = frames[0][..., 0].copy()
     cells = guide.reshape(1080 // SHRINK, SHRINK, -1, SHRINK).mean((1, 3))
     mask = np.where(cells > 128, 255, 0).astype(np.uint8)
-    enlarged = _joint(mask, guide, "sigma-spatial=0", frames=4)[1]
+    enlarged = run_joint(mask, guide, "sigma-spatial=0", frames=4)[1]
     picture = frames[0][..., 2].copy()
 
     table(f"A {mask.shape[1]}x{mask.shape[0]} mask to 1080p at range sigma {RANGE_SIGMA}, one"
@@ -97,9 +145,9 @@ def report(photo, table, row):
     for sigma in (2, 4, 8, 32):
         sigmas = f"sigma-spatial={sigma} sigma-range={RANGE_SIGMA}"
         of_mask, of_picture = (_Definition(plane, guide, sigma) for plane in (enlarged, picture))
-        opencv, ffmpeg = _opencv(enlarged, guide, sigma), _ffmpeg_ms(frames[0], sigma)
-        row(sigma, of_mask.timed(*_joint(mask, guide, sigmas)),
-            *(of_picture.timed(*_joint(plane, guide, sigmas))
+        opencv, ffmpeg = _opencv_bilateral(enlarged, guide, sigma), _ffmpeg_ms(frames[0], sigma)
+        row(sigma, of_mask.timed(*run_joint(mask, guide, sigmas)),
+            *(of_picture.timed(*run_joint(plane, guide, sigmas))
               for plane in (picture, picture.astype("<u2") * 257)),
             f"{element.run(frames, f'{sigmas} n-threads=1').ms:.1f}",
             of_mask.timed(*opencv) if opencv else "-", f"{ffmpeg:.0f}" if ffmpeg else "-")

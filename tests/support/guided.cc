@@ -84,7 +84,7 @@ Picture AveragedDown(const Picture& input, int sub_x, int sub_y) {
 Score CompareGuided(const Picture& input, const Picture& guide, const Picture& output,
                     const Settings& settings, int sub_x, int sub_y) {
   constexpr double kTaps = 4e5;
-  constexpr double kLeastSamples = 300;
+  constexpr double kLeastSamples = 500;
   // Between these weights of the valid samples in reach, a hole may be filled or not.
   constexpr double kNextToNothing = 0.002;
   constexpr double kEnough = 0.05;

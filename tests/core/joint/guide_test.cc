@@ -1,7 +1,7 @@
-// Guided filtering and enlarging against their definitions, on every target.
+// Guided filtering and resizing against their definitions, on every target.
 #include <algorithm>
 
-#include "core/joint_filter.h"
+#include "tests/core/joint/planes.h"
 #include "tests/core/support/grey.h"
 #include "tests/core/support/main.h"
 #include "tests/core/support/scenes.h"
@@ -9,49 +9,6 @@
 
 namespace bilateral::test {
 namespace {
-
-// One plane in memory with no byte to spare, and the same samples in each of its channels.
-struct Plane {
-  explicit Plane(const Picture& picture, PlaneFormat format = {"Y"})
-      : layout{{{format}, picture.depth},
-               picture.width * format.sub_x,
-               picture.height * format.sub_y},
-        stride(static_cast<ptrdiff_t>(RowBytes(layout, 0))),
-        sample_bytes(picture.depth > 8 ? 2 : 1),
-        group_bytes(stride / picture.width),
-        bytes(stride * picture.height) {
-    for (size_t i = 0; i < bytes.size(); ++i) {
-      bytes[i] = picture.samples[i / group_bytes] >> 8 * (i % sample_bytes);
-    }
-  }
-
-  InputFrame In() const { return {{bytes.data()}, {stride}}; }
-
-  Layout layout;
-  ptrdiff_t stride;
-  size_t sample_bytes;
-  size_t group_bytes;
-  std::vector<uint8_t> bytes;
-};
-
-// Returns the last channel.
-Picture Guided(SimdTarget target, const Picture& input, const Plane& guide,
-               const Settings& settings, PlaneFormat format = {"Y"}) {
-  const Plane in(input, format);
-  Picture output(DivideUp(guide.layout.width, format.sub_x),
-                 DivideUp(guide.layout.height, format.sub_y), input.depth);
-  Plane out(output, format);
-  Layout layout = in.layout;
-  layout.width = std::min(layout.width, guide.layout.width);
-  layout.height = std::min(layout.height, guide.layout.height);
-  JointFilter(target).Process({settings}, layout, in.In(), guide.layout, guide.In(),
-                              {{out.bytes.data()}, {out.stride}});
-  for (size_t i = 0; i < output.samples.size(); ++i) {
-    const uint8_t* sample = &out.bytes[(i + 1) * out.group_bytes - out.sample_bytes];
-    output.samples[i] = sample[0] | (input.depth > 8 ? sample[1] << 8 : 0);
-  }
-  return output;
-}
 
 // Blobs of full contrast, with flat stretches between them, that ignore the guide's edges.
 Picture Mask(int width, int height, int depth) {
@@ -65,7 +22,7 @@ Picture Mask(int width, int height, int depth) {
 }
 
 void ExpectGuided(SimdTarget target, const Picture& input, const Picture& guide,
-                  const Settings& settings) {
+                  const JointSettings& settings) {
   const double promised[] = {42, 48, 54};
   const Score score =
       CompareGuided(input, guide, Guided(target, input, Plane(guide), settings), settings);
@@ -81,7 +38,7 @@ START_TEST(test_mask_at_every_quality_and_depth) {
     for (const auto& [spatial, range] :
          {std::pair{0.6, 30}, {1.3, 4}, {2, 12}, {2.4, 90}, {7, 15}}) {
       for (const Quality quality : {Quality::kFast, Quality::kNormal, Quality::kHigh}) {
-        Settings settings = SettingsOf(Method::kAuto, spatial, range);
+        JointSettings settings = {SettingsOf(Method::kAuto, spatial, range)};
         settings.quality = quality;
         ExpectGuided(Target(_i), Mask(203, 61, depth), guide, settings);
       }
@@ -101,7 +58,7 @@ START_TEST(test_holes_are_kept_or_filled) {
     }
     for (const double spatial : {1.5, 5.0}) {
       for (const bool fill : {false, true}) {
-        Settings settings = SettingsOf(Method::kAuto, spatial, 20);
+        JointSettings settings = {SettingsOf(Method::kAuto, spatial, 20)};
         settings.invalid_value = invalid;
         settings.fill_holes = fill;
         ExpectGuided(Target(_i), input, guide, settings);
@@ -115,7 +72,7 @@ START_TEST(test_blocks_and_threads_change_no_pixel) {
   const Plane guide(Landscape(300, 130));
   for (const int depth : {8, 16}) {
     for (const double spatial : {2, 6}) {
-      Settings settings = SettingsOf(Method::kAuto, spatial, 12);
+      JointSettings settings = {SettingsOf(Method::kAuto, spatial, 12)};
       const Picture input = Mask(150, 70, depth);
       const Picture expected = Guided(Target(_i), input, guide, settings);
       settings.threads = 3;
@@ -127,7 +84,7 @@ START_TEST(test_blocks_and_threads_change_no_pixel) {
 END_TEST
 
 START_TEST(test_enlarging_leaves_holes_out) {
-  Settings settings = SettingsOf(Method::kAuto, 0, 0);
+  JointSettings settings = {SettingsOf(Method::kAuto, 0, 0)};
   for (const Size from : {Size{1, 1}, {13, 9}, {100, 37}, {101, 74}, {3, 75}}) {
     for (const int invalid : {-1, 0}) {
       Picture input = WhiteNoise(from.width, from.height, 16, 0, 3);
@@ -144,9 +101,29 @@ START_TEST(test_enlarging_leaves_holes_out) {
 }
 END_TEST
 
+// Repeating each sample 2x3 times makes a size that is a whole multiple of the result's.
+START_TEST(test_reducing_averages_areas_and_leaves_holes_out) {
+  JointSettings settings = {SettingsOf(Method::kAuto, 0, 0)};
+  for (const int invalid : {-1, 0}) {
+    Picture input = WhiteNoise(105, 35, 16, 0, 1);
+    for (uint16_t& sample : input.samples) sample *= 50000;
+    settings.invalid_value = invalid;
+    const Picture output = Guided(Target(_i), input, Plane(Picture(42, 15)), settings);
+    for (int y = 0; y < output.height; ++y) {
+      for (int x = 0; x < output.width; ++x) {
+        double sum = 0;
+        for (int i = 0; i < 5 * 7; ++i) sum += input.At((5 * x + i % 5) / 2, (7 * y + i / 5) / 3);
+        const double expected = invalid < 0 ? sum / (5 * 7) : sum > 0 ? 50000 : 0;
+        ck_assert_double_eq_tol(output.At(x, y), expected, 0.6);
+      }
+    }
+  }
+}
+END_TEST
+
 START_TEST(test_subsampled_planes_see_the_guide_averaged_down) {
   const Picture guide = Landscape(141, 53);
-  const Settings settings = SettingsOf(Method::kAuto, 2.5, 10);
+  const JointSettings settings = {SettingsOf(Method::kAuto, 2.5, 10)};
   for (const PlaneFormat format : {PlaneFormat{"UV", 2, 2}, {"U", 4, 1}, {"U", 2, 1}, {"BGR"}}) {
     const Picture seen = AveragedDown(guide, format.sub_x, format.sub_y);
     const Picture input = Mask(seen.width, seen.height, 8);
@@ -165,6 +142,7 @@ void AddTests(TCase* tests) {
   AddForEachTarget(tests, test_holes_are_kept_or_filled);
   AddForEachTarget(tests, test_blocks_and_threads_change_no_pixel);
   AddForEachTarget(tests, test_enlarging_leaves_holes_out);
+  AddForEachTarget(tests, test_reducing_averages_areas_and_leaves_holes_out);
   AddForEachTarget(tests, test_subsampled_planes_see_the_guide_averaged_down);
 }
 

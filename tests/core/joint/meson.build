@@ -1,3 +1,4 @@
 core_tests += {
+  'fitting': [files('fitting_test.cc'), ['core']],
   'guide': [files('guide_test.cc'), ['core']],
 }

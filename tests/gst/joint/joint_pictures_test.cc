@@ -1,4 +1,5 @@
-// The pictures that jointbilateral gives, against the definition.
+// The pictures that jointbilateral gives, against the definition or the truth.
+#include <array>
 #include <cmath>
 
 #include "tests/gst/support/joint.h"
@@ -51,6 +52,67 @@ GST_START_TEST(test_every_format) {
   const Frame out =
       joint.Filter(video, in, guide, guide.Scene(2), Video(names[__i__], 61, height, mode));
   ExpectGuided(video, in, LumaOf(guide, guide.Scene(2)), out, settings);
+}
+GST_END_TEST
+
+// The edge shows in the last component alone: V, blue, or the luma of grey.
+GST_START_TEST(test_mask_and_depth_follow_colour_in_every_guide_format) {
+  const char* scan = __i__ % 3 == 0 ? "interleaved" : "progressive";
+  const auto halves = [](Picture picture, int columns_of_300, int left, int right) {
+    for (int y = 0; y < picture.height; ++y) {
+      for (int x = 0; x < picture.width; ++x) {
+        picture.At(x, y) = (2 * x + 1) * 150 < columns_of_300 * picture.width ? left : right;
+      }
+    }
+    return picture;
+  };
+  constexpr int kEdge = 268;  // in the second block, and within a sample
+  const Video guide_video(FormatNames()[__i__], 300, 38, scan);
+  Frame guide = guide_video.Scene();
+  for (Picture& component : guide) component = halves(component, 0, 0, component.Peak() / 4);
+  Picture& edged = guide[std::min<size_t>(guide.size(), 3) - 1];
+  edged = halves(edged, kEdge, 0, edged.Peak());
+
+  const char* format = std::array{"GRAY8", "GRAY16_LE", "GRAY16_BE"}[__i__ / 3 % 3];
+  const Video video(format, 30, 7, scan);
+  const Picture input = halves(video.Scene()[0], kEdge, video.Scene()[0].Peak(), 0);
+  for (const char* mode : {"mode=mask", "mode=depth"}) {
+    const Picture out =
+        Joint(mode).Filter(video, {input}, guide_video, guide, {format, 300, 38, scan})[0];
+    const Picture truth = halves(out, kEdge, out.Peak(), 0);
+    for (size_t i = 0; i < out.samples.size(); ++i) {
+      fail_unless(std::abs(out.samples[i] - truth.samples[i]) <= out.Peak() / 50, "%s in %s", mode,
+                  guide_video.Caps().c_str());
+    }
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(test_fields_of_a_mask_stay_apart) {
+  const Video video("GRAY8", 8, 6, "interleaved");
+  const Video full("GRAY8", 40, 31, "interleaved");
+  Picture mask(8, 6);
+  for (int y = 0; y < 6; y += 2) std::fill_n(&mask.At(0, y), 8, 255);
+  const Picture out = Joint("mode=mask").Filter(video, {mask}, full, full.Scene(), full)[0];
+  fail_unless(FieldOf(out, 0, 2) == Picture(40, 16, 8, 255));
+  fail_unless(FieldOf(out, 1, 2) == Picture(40, 15, 8, 0));
+}
+GST_END_TEST
+
+// Wider and lower than its guide, in every format.
+GST_START_TEST(test_larger_input_is_reduced) {
+  const char* scan = __i__ % 2 == 0 ? "interleaved" : "progressive";
+  const Video video(FormatNames()[__i__], 97, 10, scan);
+  const Video guide("GRAY8", 41, 22, scan);
+  Frame in = video.Scene();
+  for (size_t c = 0; c < in.size(); ++c) {
+    std::fill(in[c].samples.begin(), in[c].samples.end(), 40 * (c + 1));
+  }
+  const Frame out =
+      Joint().Filter(video, in, guide, guide.Scene(), {FormatNames()[__i__], 41, 22, scan});
+  for (size_t c = 0; c < out.size(); ++c) {
+    fail_unless(out[c] == Picture(out[c].width, out[c].height, out[c].depth, in[c].At(0, 0)));
+  }
 }
 GST_END_TEST
 
@@ -115,7 +177,11 @@ GST_END_TEST
 }  // namespace
 
 void AddTests(TCase* tests) {
-  tcase_add_loop_test(tests, test_every_format, 0, static_cast<int>(FormatNames().size()));
+  const auto formats = static_cast<int>(FormatNames().size());
+  tcase_add_loop_test(tests, test_every_format, 0, formats);
+  tcase_add_loop_test(tests, test_mask_and_depth_follow_colour_in_every_guide_format, 0, formats);
+  tcase_add_test(tests, test_fields_of_a_mask_stay_apart);
+  tcase_add_loop_test(tests, test_larger_input_is_reduced, 0, formats);
   tcase_add_test(tests, test_tiny_frames);
   tcase_add_test(tests, test_padded_and_unpadded_rows);
   tcase_add_test(tests, test_hole_takes_the_depth_of_its_side_of_an_edge);

@@ -1,5 +1,5 @@
 element_tests += {
-  'joint_flow': [files('joint_flow_test.cc'), ['gst']],
+  'joint_flow': [files('glib_locks.cc', 'joint_flow_test.cc'), ['gst', 'threads']],
   'joint_pictures': [files('joint_pictures_test.cc'), ['gst']],
-  'joint_stream': [files('joint_stream_test.cc'), ['gst']],
+  'joint_stream': [files('glib_locks.cc', 'joint_stream_test.cc'), ['gst', 'threads']],
 }
