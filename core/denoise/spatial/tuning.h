@@ -16,8 +16,8 @@ struct SpatialTuning {
   float fine_own_weight = 0.7F;
   float coarse_own_weight = 0.25F;
   // The next scale's noise adds to the differences on a scale: by this power of its rise.
-  float fine_rise_power = 1.1F;
-  float coarse_rise_power = 0.4F;
+  float fine_rise_power = 0.204F;
+  float coarse_rise_power = 1.1F;
   // The strength in colour beside that in brightness, and its growth with each scale.
   float chroma_strength = 1.4F;
   float chroma_growth = 1.1F;
