@@ -138,8 +138,12 @@ Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history,
     // Two shifts' costs differ by the product of the picture's noise and the history's.
     const double left = MeanOverCells((*history)[0], [](double share) { return std::sqrt(share); });
     const double scatter = Typical(0).grain * 2 * left / (1 + left * left);
+    // A DCT's first coefficient gives the noise of a mean of many samples.
+    const float coarse = std::sqrt(noise_.Of(0).by_frequency[0]) / StillAreas::kSide;
     tracker.motion.Run(frame_, (*history)[0].samples, tracker.thumbnails, tracker.last_thumbnails,
-                       static_cast<float>(scatter), tuning_.motion, workers);
+                       static_cast<float>(scatter),
+                       {(*history)[0].deviations, coarse * noise_maps_[0].Largest()},
+                       tuning_.motion, workers);
     Predict(frame_, *history, tracker.motion.Field(), warp_,
             fast_ ? Resampling::kShort : Resampling::kLong, predicted, workers);
   }

@@ -1,4 +1,4 @@
-"""Noisy clips with their truth, made from the sample media."""
+"""Noisy clips with their truth, made from real footage and from the sample media."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 MEDIA = Path(__file__).resolve().parents[2] / "examples/media"
-WIDTH, HEIGHT, FRAMES = 256, 192, 12
+WIDTH, HEIGHT, FRAMES = 256, 192, 14
 SETTLING = 3  # frames at the start of a clip that are not scored
 
 Floats = NDArray[np.float32]
@@ -24,13 +24,23 @@ class Clip:
     name: str
     noisy: list[Bytes]
     truth: list[Floats]
-    # Where an error counts as much as all the rest: details that a mean of squares would give up.
+    # By frame, row and column, where an error counts as much as all the rest:
+    # details that a mean of squares would give up.
     precious: Optional[NDArray[np.bool_]] = None
 
 
 def white(deviation: float) -> Camera:
     def shoot(frame: Floats, random: np.random.Generator) -> Floats:
         return frame + deviation * random.standard_normal((*frame.shape[:2], 1), np.float32)
+    return shoot
+
+
+def blotchy(deviation: float) -> Camera:
+    """Blurred noise that is twice as strong in black as in white."""
+    def shoot(frame: Floats, random: np.random.Generator) -> Floats:
+        grain = cv2.GaussianBlur(random.standard_normal(frame.shape[:2], np.float32), (0, 0), 0.9)
+        gain = deviation * (4 / 3 - frame.mean(2) / 382) / grain.std()
+        return np.asarray(frame + (gain * grain)[..., None], np.float32)
     return shoot
 
 
@@ -50,7 +60,7 @@ def sensor(deviation: float) -> Camera:
 
 
 def processed(camera: Camera) -> Camera:
-    """Lifts the corners, calms flat areas and smooths a little over time."""
+    """Lifts the corners, calms flat areas unevenly and smooths a little over time."""
     last: list[Floats] = []
 
     def shoot(frame: Floats, random: np.random.Generator) -> Floats:
@@ -59,6 +69,8 @@ def processed(camera: Camera) -> Camera:
         y, x = np.indices(frame.shape[:2]) / np.array(frame.shape[:2])[:, None, None] - 0.5
         detail = cv2.GaussianBlur(np.abs(cv2.Laplacian(frame.mean(2), -1)), (0, 0), 3)
         gain = (0.8 + 1.2 * (x * x + y * y)) * (0.7 + 0.5 * detail / (detail + 3))
+        uneven = cv2.GaussianBlur(np.random.default_rng(0).standard_normal(gain.shape), (0, 0), 8)
+        gain *= np.exp(0.2 * uneven / uneven.std())
         return np.asarray(frame + gain[..., None] * last[0], np.float32)
     return shoot
 
@@ -79,9 +91,14 @@ def _photo(name: str) -> Floats:
     return np.asarray(cv2.imread(str(MEDIA / name)), np.float32)
 
 
-def _video() -> list[Floats]:
-    capture = cv2.VideoCapture(str(MEDIA / "pine.mp4"))
-    return [capture.read()[1].astype(np.float32) for _ in range(2 * FRAMES)]
+def _video(path: Path, count: int) -> list[Floats]:
+    capture = cv2.VideoCapture(str(path))
+    return [capture.read()[1].astype(np.float32) for _ in range(count)]
+
+
+def _middle(frame: Floats) -> Floats:
+    height, width = (min(have // 4 * 4, most) for have, most in zip(frame.shape, (HEIGHT, WIDTH)))
+    return frame[(len(frame) - height) // 2:, (frame.shape[1] - width) // 2:][:height, :width]
 
 
 def _filmed(worlds: list[Floats], step: float, pan: tuple[float, float], zoom: float = 0,
@@ -133,33 +150,61 @@ def _stars() -> Clip:
     sky[7::19, 9::23] = 1
     glow = cv2.GaussianBlur(sky, (0, 0), 0.8)
     clip = _shot("stars", [40 + 14 * glow / glow.max()] * 2 * FRAMES, white(5))
-    clip.precious = sky[..., 0] > 0
+    clip.precious = np.array([sky[..., 0] > 0] * 2 * FRAMES)
     return clip
 
 
-def make() -> list[Clip]:
-    coffee, cat, pine = _photo("coffee.png"), _photo("chelsea.png"), _video()
-    fur = (cat - cat.mean()) * 1.6 + 120
-    scenes = {
-        "fixed": _crossed(_filmed([coffee] * FRAMES, 1.5, (0, 0)), cat[90:154, 140:204], 7),
-        "pan": _filmed([fur] * FRAMES, 1.7, (1.37, 0.42)),
-        "zoom": _crossed(_filmed([coffee] * FRAMES, 2, (-0.6, 0.2), -0.008),
-                         fur[20:68, 200:248], 11),
-        "shaken": _filmed([cat] * FRAMES, 1, (4.6, -2.3), 0, 0.4),
-        "pine": _filmed(pine[::2], 1.8, (0.3, 0)),
+def _marked(name: str, ground: Floats, marks: list[Bytes], contrast: float, noise: float) -> Clip:
+    clip = _shot(name, [ground + np.float32(contrast) * mark[..., None] for mark in marks],
+                 white(noise))
+    clip.precious = np.array(marks) > 0
+    return clip
+
+
+def _passing(ground: Floats) -> list[Clip]:
+    """Sleet, and faint figures that walk by."""
+    random = np.random.default_rng(0)
+    sleet, walkers = ([np.zeros((HEIGHT, WIDTH), np.uint8) for _ in range(FRAMES)] for _ in "12")
+    for i in range(FRAMES):
+        for x, y in random.integers(0, (WIDTH, HEIGHT), (50, 2)).tolist():
+            cv2.line(sleet[i], (x, y), (x - 5, y + 11), (1,))
+        for speed in (2, 4, 7):
+            cv2.ellipse(walkers[i], (30 + speed * i, 22 * speed), (6, 13), 0, 0, 360, (1,), -1)
+    return [_marked("sleet", ground, sleet, 16, 4), _marked("walkers", ground, walkers, 7, 6)]
+
+
+def _swaying(photo: Floats) -> list[Floats]:
+    """Every part of the picture goes round in a small loop of its own."""
+    random = np.random.default_rng(1)
+    fields = np.array([cv2.GaussianBlur(random.standard_normal((HEIGHT, WIDTH)), (0, 0), 6)
+                       for _ in range(4)])
+    loops = 1.3 * (fields[:2] + 1j * fields[2:]) / fields.std()
+    places = (np.indices((HEIGHT, WIDTH)) + (loops * np.exp(0.8j * i)).real for i in range(FRAMES))
+    return [cv2.remap(photo, x.astype(np.float32), y.astype(np.float32), cv2.INTER_CUBIC,
+                      borderMode=cv2.BORDER_REFLECT) for y, x in places]
+
+
+def make(footage: list[Path]) -> list[Clip]:
+    """`footage` is clean video with real motion."""
+    coffee, cat = _photo("coffee.png"), _photo("chelsea.png")
+    pine = _video(MEDIA / "pine.mp4", 2 * FRAMES)
+    real = {path.stem: [_middle(frame) for frame in _video(path, FRAMES)] for path in footage}
+    room = _filmed([coffee] * FRAMES, 1.5, (0, 0))
+    scenes = real | {
+        "fixed": _crossed(room, cat[90:154, 140:204], 7),
+        "swaying": _swaying(0.6 * _filmed(pine[:1], 1.8, (0, 0))[0] + 40),
     }
-    cameras = {"clean": white(0.3), "white 4": white(4), "white 10": white(10),
-               "white 24": white(24)}
+    cameras = {"clean": white(0.3), "white 6": white(6), "white 11": white(11),
+               "white 22": white(22), "blotchy": blotchy(8)}
     clips = [_shot(f"{scene}, {camera}", scenes[scene], cameras[camera])
              for scene in scenes for camera in cameras]
-    clips += [_shot(f"{scene}, grainy", _soft(scenes[scene]), sensor(8)) for scene in scenes]
-    scenes["room"] = _filmed([coffee] * FRAMES, 0.7, (0, 0))
-    scenes["tree"] = _filmed(pine[::2], 0.6, (0, 0))
-    clips += [_shot(f"{scene}, night", _soft([0.7 * frame for frame in scenes[scene]]),
-                    processed(sensor(20)), 2)
-              for scene in ("fixed", "shaken", "pine", "room", "tree")]
-    clips += [_shot(f"{scene} still, night", _soft([0.7 * scenes[scene][0]]),
-                    processed(sensor(20)), 2) for scene in ("fixed", "room", "tree")]
+    nights = {"fixed": scenes["fixed"], "room": _filmed([coffee] * FRAMES, 0.7, (0, 0)),
+              "tree": _filmed(pine[::2], 0.6, (0, 0)),
+              "shaken": _filmed([cat] * FRAMES, 1, (4.6, -2.3), 0, 0.4)}
+    for name, scene in nights.items():
+        dark = _soft([0.7 * frame for frame in scene])
+        clips += [_shot(f"{name}, night", dark, processed(sensor(20)), 2),
+                  _shot(f"{name} still, night", dark[:1], processed(sensor(20)), 2)]
     # A sensor with many pixels sees less detail in each.
     stills = {f"{name} {1 / step:.0f}x": _filmed([photo], step, (0, 0))[0]
               for name, photo in (("coffee", coffee), ("cat", cat), ("pine", pine[0]))
@@ -168,7 +213,5 @@ def make() -> list[Clip]:
         clips += [_shot(f"{name} still, {strength}", _soft([still]),
                         jpeg(processed(sensor(strength)), quality), 1)
                   for strength, quality in ((4, 97), (9, 97), (5, 80))]
-    for scene in ("pan", "zoom", "pine"):
-        clips += [_shot(f"{scene} still, {camera}", scenes[scene][:1], cameras[camera])
-                  for camera in ("clean", "white 4", "white 10")]
-    return [*clips, _stars()]
+    clips += [_shot(f"{scene} still, white 6", real[scene][:1], white(6)) for scene in real]
+    return [*clips, *_passing(30 + 0.6 * room[0]), _stars()]

@@ -22,7 +22,7 @@ constexpr float kLeastFraction = 0.09F;
 
 }  // namespace
 
-MotionSearch::MotionSearch(Size picture, int side, SimdTarget target) {
+MotionSearch::MotionSearch(Size picture, int side, SimdTarget target) : still_(picture) {
   int measured_side = kPixelSide;
   for (int i = 0; i <= Thumbnails::kCount; ++i) {
     scales_.push_back({picture,
@@ -41,7 +41,7 @@ void MotionSearch::Forget() {
 }
 
 size_t MotionSearch::Bytes() const {
-  size_t bytes = 0;
+  size_t bytes = still_.Bytes();
   for (const Scale& scale : scales_) bytes += scale.matches.Bytes() + scale.field.Bytes();
   return bytes;
 }
@@ -180,9 +180,11 @@ Shift MotionSearch::Refined(const BlockMap<Match>& matches, int column, int row,
 }
 
 void MotionSearch::Run(const ColourFrame& frame, const WorkPlane& history, const Thumbnails& now,
-                       const Thumbnails& before, float scatter, const MotionTuning& tuning,
-                       Workers& workers) {
+                       const Thumbnails& before, float scatter, const CoarseNoise& noise,
+                       const MotionTuning& tuning, Workers& workers) {
+  still_.Find(now, before, Field(), noise, tuning);
   for (int i = Thumbnails::kCount; i >= 0; --i) {
+    const int shrink = 1 << i * Log2(Thumbnails::kShrink);
     Scale& scale = scales_[i];
     const int side = scale.field.Side();
     const Size measured = {scale.measured_side, scale.measured_side};
@@ -207,12 +209,20 @@ void MotionSearch::Run(const ColourFrame& frame, const WorkPlane& history, const
         const Block band = {block.x + first,
                             block.y + inset(block.y, y, block.size.height),
                             {width, measured.height}};
-        const Tile samples = i == 0 ? frame.Load({0, 0}, band, {1, 1}, scratch)[0]
-                                    : now[i - 1].View(Widened(band, 1), scratch).Part(1, 1);
+        Tile samples;
         for (int x = 0; x < block.size.width; x += side) {
           const int left = inset(block.x, x, block.size.width);
           const int column = (block.x + x) / side;
           const int row = (block.y + y) / side;
+          const int pixels = side * shrink;
+          if (still_.Covers({column * pixels, row * pixels, {pixels, pixels}})) {
+            scale.matches.At(column, row) = {};
+            continue;
+          }
+          if (samples.origin == nullptr) {
+            samples = i == 0 ? frame.Load({0, 0}, band, {1, 1}, scratch)[0]
+                             : now[i - 1].View(Widened(band, 1), scratch).Part(1, 1);
+          }
           scale.matches.At(column, row) =
               MatchBlock(i, column, row, {block.x + left, band.y, measured},
                          samples.Part(left - first, 0, measured), i == 0 ? history : before[i - 1],

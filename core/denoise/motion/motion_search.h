@@ -6,7 +6,7 @@
 
 #include "core/denoise/motion/block_costs.h"
 #include "core/denoise/motion/motion_field.h"
-#include "core/denoise/motion/thumbnails.h"
+#include "core/denoise/motion/still_areas.h"
 #include "core/denoise/motion/tuning.h"
 
 namespace bilateral::denoise {
@@ -19,7 +19,8 @@ class MotionSearch {
   // `scatter` is how much noise sways a comparison with the history: 1 for two pictures of white
   // noise.
   void Run(const ColourFrame& frame, const WorkPlane& history, const Thumbnails& now,
-           const Thumbnails& before, float scatter, const MotionTuning& tuning, Workers& workers);
+           const Thumbnails& before, float scatter, const CoarseNoise& noise,
+           const MotionTuning& tuning, Workers& workers);
   void Forget();
 
   const MotionField& Field() const { return scales_.front().field; }
@@ -57,6 +58,7 @@ class MotionSearch {
                    const WorkPlane& reference, float margin, Arena arena) const;
   static Shift Refined(const BlockMap<Match>& matches, int column, int row, const Doubt& doubt);
 
+  StillAreas still_;
   std::vector<Scale> scales_;  // finest first
 };
 

@@ -16,6 +16,13 @@ struct MotionTuning {
   // The share of its cost that a fraction of a sample must save to be believed over rest.
   float motion_evidence = 0.043F;
   float thumbnail_evidence = 0.19F;
+
+  // The squared change of the coarsest thumbnail, over what noise explains, up to which the camera
+  // is fixed, and up to which an area before it stands still.
+  float fixed_camera_change = 1.6F;
+  float still_change = 2.5F;
+  // The least share of the steepest places at which a fixed camera's search finds rest.
+  float resting_share = 0.35F;
 };
 
 }  // namespace bilateral::denoise

@@ -92,7 +92,8 @@ PerFrequency BlurredSpectrum(const Spectrum& bands) {
 SpectrumReader::SpectrumReader(SimdTarget target)
     : add_magnitudes_(BILATERAL_DISPATCH(AddMagnitudes, target)), strip_(kStrip.Area()) {}
 
-PerFrequency SpectrumReader::Read(const Readings& readings, const std::vector<int>& patches) {
+PerFrequency SpectrumReader::Read(const Readings& readings, const std::vector<int>& patches,
+                                  const std::array<float, kBands>& noise_shares) {
   const int count = std::min(static_cast<int>(patches.size()), kMostRead);
   const Tile strip = {strip_.data(), kStrip.width, {count * kPatchSide, kPatchSide}};
   std::array<float, kStrip.width / kCell> weights{};
@@ -105,7 +106,8 @@ PerFrequency SpectrumReader::Read(const Readings& readings, const std::vector<in
   // A mean of magnitudes is swayed less than one of squares by what motion has left.
   PerFrequency powers{};
   add_magnitudes_(strip, weights.data(), powers);
-  for (int i = 0; i < kFrequencies; ++i) powers[i] *= powers[i] * DctNormalisation()[i];
+  for (int i = 0; i < kFrequencies; ++i)
+    powers[i] *= powers[i] * DctNormalisation()[i] * noise_shares[BandOf(i)];
   // The mean of a DCT also holds changes of the light. Its noise is like that of its neighbours.
   powers[0] = std::min(powers[0],
                        std::max({powers[1], powers[kCell],

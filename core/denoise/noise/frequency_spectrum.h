@@ -18,8 +18,10 @@ class SpectrumReader {
  public:
   explicit SpectrumReader(SimdTarget target);
 
-  // That of the residuals of `patches`, which must hold only noise. There must be some.
-  PerFrequency Read(const Readings& readings, const std::vector<int>& patches);
+  // That of the residuals of `patches`, of which there must be some. `noise_shares` of each band
+  // are noise.
+  PerFrequency Read(const Readings& readings, const std::vector<int>& patches,
+                    const std::array<float, kBands>& noise_shares);
 
  private:
   void (*add_magnitudes_)(const Tile& strip, const float* weights, PerFrequency& sums);

@@ -189,6 +189,7 @@ Estimate NoiseEstimator::InSpace(const Readings& readings, bool chroma, const No
                             std::pow(too_wide, tuning.scatter_caution));
   const float kept = estimate.spectrum ? DiscountTexture(*estimate.spectrum) : 1;
   for (float& variance : estimate.variance) variance *= correction * kept;
+  estimate.white_share = std::min(Whiteness(sum.Rise(1)) / kept, 1.0F);
   return estimate;
 }
 
@@ -217,8 +218,13 @@ Estimate NoiseEstimator::InTime(const Readings& readings, const NoiseTuning& tun
   ForEachBin(counts, [&](int bin) {
     KeepLowest(tuning.flattest_share, texture);
     estimate.patches[bin] = static_cast<int>(chosen_.size());
-    estimate.variance[bin] = QuantileOfChosen(tuning.residual_share, noise);
-    least[bin] = QuantileOfChosen(tuning.residual_share, surely_noise);
+    const auto moved = static_cast<float>(std::count_if(chosen_.begin(), chosen_.end(),
+                                                        [&](int i) { return readings[i].moved; })) /
+                       static_cast<float>(chosen_.size());
+    const float share =
+        tuning.residual_share + moved * (tuning.moved_residual_share - tuning.residual_share);
+    estimate.variance[bin] = QuantileOfChosen(share, noise);
+    least[bin] = QuantileOfChosen(share, surely_noise);
     for (const int i : chosen_) {
       if (noise(i) > kAllNoise * estimate.variance[bin] || Kind(i).graphic) continue;
       spectra[bin].Add(readings[i].residual);

@@ -21,6 +21,8 @@ struct Estimate {
   PerBin<bool> texture{};  // the bin has none because its patches hold texture
   std::optional<Spectrum> spectrum;
   std::optional<PerFrequency> by_frequency;
+  // In space: the share of the variance that is surely white noise.
+  float white_share = 0;
 };
 
 class SpectrumSum;
@@ -41,6 +43,8 @@ class NoiseEstimator {
   Estimate InTime(const Readings& readings, const NoiseTuning& tuning);
   // The patches whose residual the last InTime() took for noise alone.
   const std::vector<int>& NoisePatches() const { return noise_patches_; }
+
+  const BrightnessBins& Bins() const { return bins_; }
 
  private:
   void DropTexture(const PerBin<SpectrumSum>& spectra, Estimate& estimate) const;

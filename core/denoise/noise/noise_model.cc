@@ -16,8 +16,10 @@ constexpr float kMemory = 8;
 // An estimate this far off, in variance, means that the camera's gain has changed, or that a key
 // frame has renewed frozen grain. The scatter of one estimate is a tenth of that.
 constexpr float kJump = 1.7F;
-// Frozen grain is remembered for about this many pictures: two key frames, two seconds apart.
-constexpr float kFrozenMemory = 120;
+// A smaller shading gains nothing, and may be what moves near the edges.
+constexpr float kLeastShading = 0.4F;
+// In levels. Real high-ISO photos seldom have more blotchy noise, and dense texture has 10 to 20.
+constexpr float kMostUnconfirmed = 5;
 
 // A sensor's noise is in every colour. A codec turns that of U and V into flat blocks with steps
 // between them, which most patches miss. Steps rise by 4 with each band.
@@ -69,6 +71,7 @@ int BinBitsFor(double span) {
 
 NoiseModel::NoiseModel(const ColourFrame& frame, SimdTarget target)
     : count_(frame.Colours()),
+      units_per_level_(static_cast<float>(frame.UnitsPerLevel())),
       may_be_sensor_(frame.MayBeSensor()),
       axis_{frame.Black(), BinBitsFor(255 * frame.UnitsPerLevel())},
       estimator_(255 * frame.UnitsPerLevel()),
@@ -82,6 +85,7 @@ void NoiseModel::Forget() {
   colours_ = {};
   profiles_ = {};
   has_compared_ = false;
+  shading_ = 0;
 }
 
 // The bins only ever spread, to the brightest patch so far.
@@ -131,7 +135,9 @@ bool NoiseModel::LearnInTime(const Estimate& estimate, float novelty, Colour& co
       evidence += own;
       added += weight;
     } else {
-      own = jumped || estimate.texture[k] ? 0 : own * (1 - trust / kMemory);
+      // One picture's verdict of texture may be chance. A few in a row end the evidence.
+      constexpr float kLeftByTexture = 0.25F;
+      own *= jumped ? 0 : estimate.texture[k] ? kLeftByTexture : 1 - trust / kMemory;
       if (own < 1) own = 0;
     }
     known.variance[k] = variance;
@@ -150,8 +156,9 @@ bool NoiseModel::LearnInTime(const Estimate& estimate, float novelty, Colour& co
   return jumped;
 }
 
-void NoiseModel::Summarise(const Readings& readings, const Readings& luma, const PatchKinds& kinds,
-                           NoiseProfile& noise) {
+void NoiseModel::Summarise(int colour, const PatchKinds& kinds, NoiseProfile& noise) {
+  const Readings& readings = readings_[colour];
+  const Readings& luma = readings_[0];
   const auto median = [&](const auto& key) {
     values_.clear();
     for (size_t i = 0; i < luma.size(); ++i) {
@@ -172,57 +179,104 @@ void NoiseModel::Summarise(const Readings& readings, const Readings& luma, const
 
 // Two independent pictures differ by twice the variance. Half of that still counts as all new,
 // which allows for a camera's own smoothing and for errors of the estimate.
-float NoiseModel::Novelty(const Readings& luma, const PatchKinds& kinds) {
+float NoiseModel::Novelty(const PatchKinds& kinds) {
   values_.clear();
-  for (size_t i = 0; i < luma.size(); ++i) {
-    const float variance = colours_[0].noise.VarianceAt(luma[i].picture.mean);
-    if (kinds[i].ShowsScene()) values_.push_back(variance > 0 ? luma[i].renewed / variance : 1);
+  for (int i = 0; i < kinds.Count(); ++i) {
+    const Reading& luma = readings_[0][i];
+    const float variance = colours_[0].noise.VarianceAt(luma.picture.mean);
+    if (kinds[i].ShowsScene()) values_.push_back(variance > 0 ? luma.renewed / variance : 1);
   }
   return values_.size() < kLeastForMedian ? 1 : std::min(Median(values_), 1.0F);
+}
+
+void NoiseModel::MeasureInTime(int colour, const PatchKinds& kinds, float novelty,
+                               const NoiseTuning& tuning) {
+  Readings& readings = readings_[colour];
+  const auto remaining = RemoveMissedMotion(kinds, estimator_.Bins(), readings);
+  Estimate estimate = estimator_.InTime(readings, tuning);
+  if (!estimator_.NoisePatches().empty())
+    estimate.by_frequency = spectrum_reader_.Read(readings, estimator_.NoisePatches(), remaining);
+  colours_[colour].noise.louder = LearnInTime(estimate, novelty, colours_[colour]);
+  if (colour == 0 && novelty == 1 && !colours_[0].frozen.Holds()) FollowShading();
+}
+
+// Lens-shading correction only ever raises the corners, by up to about four times in deviation.
+void NoiseModel::FollowShading() {
+  constexpr float kMostShading = 2.8F;
+  const ShadingError error = FitShading(readings_[0], estimator_.NoisePatches(), estimator_.Bins());
+  if (std::isinf(error.uncertainty)) return;
+  // An error far beyond chance is followed at once.
+  const float rate = std::abs(error.size) > 4 * error.uncertainty ? 1 : 1 / kMemory;
+  shading_ =
+      std::min(shading_ + rate * (colours_[0].noise.shading + error.size - shading_), kMostShading);
+}
+
+// One picture cannot tell blotchy noise from texture, so only a few levels of it are believed.
+// White noise is evidence for more, and so is noise in both colours.
+void NoiseModel::DoubtFirstPicture(const NoiseTuning& tuning) {
+  NoiseProfile& luma = colours_[0].noise;
+  const float in_colour =
+      count_ > 1 ? std::min(colours_[1].noise.typical, colours_[2].noise.typical) : 0;
+  const auto variance = static_cast<float>(Square(luma.typical));
+  const auto believed = static_cast<float>(Square(std::max(kMostUnconfirmed * units_per_level_,
+                                                           tuning.luma_over_chroma * in_colour))) +
+                        colours_[0].white_share * variance;
+  if (variance <= believed) return;
+  for (float& bin : luma.variance) bin *= believed / variance;
+}
+
+void NoiseModel::Publish(int colour, const PatchKinds& kinds, KnownNoise known) {
+  NoiseProfile& measured = colours_[colour].noise;
+  Summarise(colour, kinds, measured);
+  NoiseProfile& profile = profiles_[colour] = measured;
+  if (colour == 0) profile.fixed = known.fixed;
+  if (colour == 0 && known.changing > 0) {
+    // Only time tells how the noise depends on the brightness.
+    if (!colours_[0].Confirmed() || profile.typical == 0) {
+      profile.variance.fill(1);
+      Summarise(0, kinds, profile);
+    }
+    if (profile.typical > 0) profile.Scale(known.changing / profile.typical);
+  } else if (colours_[colour].Confirmed()) {
+    colours_[colour].frozen.Hold(profile, units_per_level_);
+  }
 }
 
 void NoiseModel::Learn(const PerColour<Readings>& readings, const PatchKinds& kinds, bool continues,
                        KnownNoise known, const NoiseTuning& tuning) {
   if (may_be_sensor_) FitAxis(readings[0]);
   estimator_.Select(readings[0], kinds, axis_);
-  for (Colour& colour : colours_) colour.noise.axis = axis_;
+  for (int c = 0; c < count_; ++c) {
+    NoiseProfile& noise = colours_[c].noise;
+    noise.axis = axis_;
+    noise.shading = shading_ > kLeastShading ? shading_ : 0;
+    RemoveShading(noise, readings_[c] = readings[c]);
+  }
 
   // Until time has confirmed it, the noise may be texture, which never renews itself.
-  const float novelty = continues && has_compared_ ? Novelty(readings[0], kinds) : 1;
+  const float novelty = continues && has_compared_ ? Novelty(kinds) : 1;
   has_compared_ = has_compared_ || continues;
 
   for (int c = 0; c < count_; ++c) {
     Colour& colour = colours_[c];
     colour.noise.novelty = novelty;
     colour.noise.louder = false;
-    if (continues) {
-      Estimate estimate = estimator_.InTime(readings[c], tuning);
-      if (!estimator_.NoisePatches().empty())
-        estimate.by_frequency = spectrum_reader_.Read(readings[c], estimator_.NoisePatches());
-      colour.noise.louder = LearnInTime(estimate, novelty, colour);
-    }
-    const bool confirmed = *std::max_element(colour.evidence.begin(), colour.evidence.end()) > 0;
-    if (!confirmed) {
-      const Estimate estimate = estimator_.InSpace(readings[c], c > 0, tuning);
+    if (continues) MeasureInTime(c, kinds, novelty, tuning);
+    if (!colour.Confirmed()) {
+      const Estimate estimate = estimator_.InSpace(readings_[c], c > 0, tuning);
       colour.noise.variance = estimate.variance;
       colour.noise.spectrum = estimate.spectrum.value_or(Spectrum{});
+      colour.white_share = estimate.white_share;
     }
-    LowerTo(estimator_.Ceiling(readings[c], tuning), colour.noise);
-    if (c > 0 && !confirmed) RaiseToLuma(colours_[0].noise, tuning, colour.noise);
-    if (!confirmed) colour.noise.by_frequency = BlurredSpectrum(colour.noise.spectrum);
-    Summarise(readings[c], readings[0], kinds, colour.noise);
-
-    NoiseProfile& profile = profiles_[c] = colour.noise;
-    if (c > 0) continue;
-    profile.fixed = known.fixed;
-    if (known.changing == 0) continue;
-    // Only time tells how the noise depends on the brightness.
-    const bool keeps_shape = confirmed && profile.typical > 0;
-    for (float& variance : profile.variance) {
-      variance = Square(known.changing) *
-                 (keeps_shape ? variance / Square(profile.typical) : 1 / profile.spectrum.Scale(0));
+    LowerTo(estimator_.Ceiling(readings_[c], tuning), colour.noise);
+    if (!colour.Confirmed()) Summarise(c, kinds, colour.noise);
+  }
+  for (int c = 0; c < count_; ++c) {
+    if (Colour& colour = colours_[c]; !colour.Confirmed()) {
+      c == 0 ? DoubtFirstPicture(tuning) : RaiseToLuma(colours_[0].noise, tuning, colour.noise);
+      colour.noise.by_frequency = BlurredSpectrum(colour.noise.spectrum);
     }
-    Summarise(readings[c], readings[0], kinds, profile);
+    Publish(c, kinds, known);
   }
 }
 

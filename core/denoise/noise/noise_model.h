@@ -3,7 +3,9 @@
 #define BILATERAL_CORE_DENOISE_NOISE_NOISE_MODEL_H_
 
 #include "core/denoise/noise/frequency_spectrum.h"
+#include "core/denoise/noise/frozen_grain.h"
 #include "core/denoise/noise/noise_estimate.h"
+#include "core/denoise/noise/patch_noise.h"
 
 namespace bilateral::denoise {
 
@@ -26,23 +28,34 @@ class NoiseModel {
 
  private:
   struct Colour {
+    // Time has measured the noise, so it is not texture.
+    bool Confirmed() const { return *std::max_element(evidence.begin(), evidence.end()) > 0; }
+
     NoiseProfile noise;
+    FrozenGrain frozen;
+    float white_share = 0;     // see Estimate
     PerBin<float> evidence{};  // the patches that each variance has been learnt from in time
   };
 
-  float Novelty(const Readings& luma, const PatchKinds& kinds);
-  void Summarise(const Readings& readings, const Readings& luma, const PatchKinds& kinds,
-                 NoiseProfile& noise);
+  float Novelty(const PatchKinds& kinds);
+  void MeasureInTime(int colour, const PatchKinds& kinds, float novelty, const NoiseTuning& tuning);
+  void FollowShading();
+  void DoubtFirstPicture(const NoiseTuning& tuning);
+  void Publish(int colour, const PatchKinds& kinds, KnownNoise known);
+  void Summarise(int colour, const PatchKinds& kinds, NoiseProfile& noise);
   void FitAxis(const Readings& luma);
   // Returns true if the noise has jumped.
   static bool LearnInTime(const Estimate& estimate, float novelty, Colour& colour);
 
   int count_;
+  float units_per_level_;
   bool may_be_sensor_;
   BrightnessAxis axis_;
   PerColour<Colour> colours_;         // as measured
   PerColour<NoiseProfile> profiles_;  // with what is known
   bool has_compared_ = false;         // a picture with its history
+  float shading_ = 0;                 // as measured
+  PerColour<Readings> readings_;      // without shading and missed motion
   NoiseEstimator estimator_;
   SpectrumReader spectrum_reader_;
   std::vector<float> values_;

@@ -43,6 +43,12 @@ float Spectrum::GrainArea() const {
   return area;
 }
 
+void NoiseProfile::Scale(float factor) {
+  for (float& bin : variance) bin *= factor * factor;
+  typical *= factor;
+  for (float& band : prominence) band /= factor * factor;
+}
+
 float NoiseProfile::VarianceAt(float brightness) const {
   const float position = axis.Position(brightness);
   const int below = std::min(static_cast<int>(position), BrightnessAxis::kBins - 2);

@@ -24,12 +24,18 @@ struct Spectrum {
   std::array<float, kMeasuredBands> shares = {16.0F / 21, 4.0F / 21, 1.0F / 21};  // white
 };
 
+// Frozen grain is remembered for about this many pictures: two key frames, two seconds apart.
+constexpr float kFrozenMemory = 120;
+
 struct NoiseProfile {
   // Of the measured bands together, in working units.
   float VarianceAt(float brightness) const;
   float ShadingAt(float eccentricity) const {
     return std::exp(shading * (eccentricity - 1.0F / 3));
   }
+
+  // Multiplies the deviation.
+  void Scale(float factor);
 
   BrightnessAxis axis;
   PerBin<float> variance{};

@@ -45,13 +45,20 @@ class SpectrumSum {
   std::array<float, kMeasuredBands> sums_{};
 };
 
+// Bilinear demosaicing makes noise rise by about 4, and a camera that sharpens by 3. The finest
+// texture rises by this much.
+constexpr float kLeastTextureRise = 2.25F;
+
+// The share of the power that must be white noise, given the first rise.
+inline float Whiteness(float rise) {
+  return std::clamp((kLeastTextureRise - rise) / (kLeastTextureRise - 1), 0.0F, 1.0F);
+}
+
 // Noise is white, or else blurred by demosaicing. A spectrum in between is white noise on texture.
 // Returns how far a first rise is believed to be the noise's own, from 0 to 1.
 inline float Blotchiness(float rise) {
-  // Bilinear demosaicing makes noise rise by about 4, and a camera that sharpens by 3.
-  constexpr float kUnlikely = 2.25F;
-  constexpr float kLikely = 3;
-  return std::clamp((rise - kUnlikely) / (kLikely - kUnlikely), 0.0F, 1.0F);
+  constexpr float kLeastNoiseRise = 3;
+  return std::clamp((rise - kLeastTextureRise) / (kLeastNoiseRise - kLeastTextureRise), 0.0F, 1.0F);
 }
 
 // Takes texture out of a spectrum. Returns the share of the variance that remains.

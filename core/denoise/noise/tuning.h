@@ -13,18 +13,22 @@ struct NoiseTuning {
   float scatter_caution = 0.62F;
   // The least variance of colour's noise beside that of blotchy noise in brightness.
   float chroma_floor = 0.1F;
+  // The most deviation of luma that noise in both colours vouches for, over theirs.
+  float luma_over_chroma = 1.5F;
   // Where texture could pass for it, the most by which the noise's variance is believed to grow:
   // from one bin to the next, and over them all.
   float brightness_growth = 2.0F;
   float brightness_span = 12.0F;
   // With a history: the share of a brightness's patches that is read, the share of a moving
   // texture's power that aliasing may leave in the residual.
-  float flattest_share = 0.35F;
+  float flattest_share = 0.49F;
   float aliasing = 0.1F;
 
   // The share of those patches whose residual lies below the noise: a camera's varies from place to
   // place.
   float residual_share = 0.57F;
+  // The same for patches that moved, where more of the residual is not noise.
+  float moved_residual_share = 0.3F;
   // The most that the noise is taken to be, over the lower quartile of the patches' power.
   float ceiling_headroom = 1.4F;
 };

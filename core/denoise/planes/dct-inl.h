@@ -254,9 +254,10 @@ inline Tile CarveCorrections(Size size, Arena& arena) {
   return whole.Part(kTileAlignment, kCell, size);
 }
 
-// out = in - corrections, but for holes. Writes nothing past the width of `out`.
-inline void SubtractCorrections(const Tile in, const Tile corrections, int fraction_bits, Hole hole,
-                                const Tile out) {
+// out = in - limited(correction, in, x, y). Writes nothing past the width of `out`.
+template <typename Limited>
+HWY_INLINE void SubtractCorrections(const Tile in, const Tile corrections, int fraction_bits,
+                                    const Tile out, const Limited& limited) {
   const I16 half = SignedWords((1 << fraction_bits) / 2);
   const int width = out.size.width;
   for (int y = 0; y < out.size.height; ++y) {
@@ -265,9 +266,8 @@ inline void SubtractCorrections(const Tile in, const Tile corrections, int fract
       const I16 sum = LoadWords(corrections.Row(y) + x);
       // Ties go away from zero, or the mean would drift.
       const I16 bias = fraction_bits > 0 ? hn::Add(half, hn::ShiftRight<15>(sum)) : half;
-      const I16 result =
-          hn::SaturatedSub(own, hn::ShiftRightSame(hn::SaturatedAdd(sum, bias), fraction_bits));
-      return hole ? hn::IfThenElse(hn::Eq(own, SignedWords(*hole)), own, result) : result;
+      const I16 correction = hn::ShiftRightSame(hn::SaturatedAdd(sum, bias), fraction_bits);
+      return hn::SaturatedSub(own, limited(correction, own, x, y));
     };
     if (width < kWordLanes) {
       uint16_t words[kWordLanes];

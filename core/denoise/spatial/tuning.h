@@ -11,12 +11,12 @@ struct SpatialTuning {
   float coarse_patch_cutoff = 2.2F;
   float sample_cutoff = 6.4F;
   // The mean square distance between patches, in variances, that is put down to noise.
-  float patch_allowance = 0.9F;
+  float patch_allowance = 1.3F;
   // A sample's weight on itself, beside 1 for its nearest neighbours.
   float fine_own_weight = 0.7F;
-  float coarse_own_weight = 0.25F;
+  float coarse_own_weight = 0.18F;
   // The next scale's noise adds to the differences on a scale: by this power of its rise.
-  float fine_rise_power = 0.204F;
+  float fine_rise_power = 0.8F;
   float coarse_rise_power = 1.1F;
   // The strength in colour beside that in brightness, and its growth with each scale.
   float chroma_strength = 1.4F;
@@ -25,7 +25,7 @@ struct SpatialTuning {
   float first_pass = 0.92F;
   float second_pass = 0.35F;
   // The strength follows this power of the share of a band's variance that is noise.
-  float prevalence_power = 0.063F;
+  float prevalence_power = 0.088F;
 
   // The Wiener filter's noise, as a multiple of the variance, and its share of the result.
   float wiener_noise = 1.0F;

@@ -52,7 +52,9 @@ void Wiener(const WienerRule& rule, const WienerBlock& block, Arena arena) {
     }
     AddInvertedRows(means, rule.grids.window, place.In(corrections));
   });
-  SubtractCorrections(block.pilot, corrections, rule.grids.fraction_bits, rule.hole, block.out);
+  SubtractCorrections(block.pilot, corrections, rule.grids.fraction_bits, block.out,
+                      [](I16 correction, I16 /*sample*/, int /*x*/, int /*y*/)
+                          HWY_ATTR { return correction; });
 }
 
 }  // namespace bilateral::denoise::HWY_NAMESPACE

@@ -9,7 +9,7 @@ namespace bilateral::denoise {
 
 struct WienerRule {
   DctGrids grids;
-  Hole hole;
+
   // The noise's power in the fast DCT: of one picture at a whole share of deviation, and the fixed.
   PerFrequency changing{};
   PerFrequency fixed{};

@@ -27,14 +27,6 @@ struct Weighed {
 constexpr int Before(int index) { return std::max(index - 1, 0); }
 constexpr int After(int index) { return std::min(index + 1, kCell - 1); }
 
-// V after a step in which nothing has changed. The part of the picture's noise that is not new is
-// correlated with the history by about V.
-HWY_INLINE F32 NoiseLeftAtRest(F32 before, F32 keep, float novelty) {
-  const F32 weight = hn::Sub(Floats(1), keep);
-  const F32 shared = hn::MulAdd(weight, Floats(2 * (1 - novelty)), keep);
-  return hn::MulAdd(hn::Mul(keep, before), shared, hn::Mul(weight, weight));
-}
-
 HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& history,
                         const DctPlace& place, F32 deviation, Weighed& HWY_RESTRICT out) {
   const TemporalTuning& tuning = rule.tuning;
@@ -54,8 +46,8 @@ HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& histor
   F32 near_sums[kFrequencies];
   DctOfRows(place.In(history.residual), out.residuals);
   DctOfRows(place.In(history.predicted), details);
-  F32 whole = hn::Zero(kF32);
-  F32 evidence = whole;
+  F32 evidence = hn::Zero(kF32);
+
   F32 total_detail = Floats(tuning.detail_prior);
 #pragma GCC unroll 8
   for (int u = 0; u < kCell; ++u) {
@@ -68,7 +60,6 @@ HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& histor
       out.residuals[k] = residual[v];
       powers[k] = power[v] = hn::Mul(hn::Mul(residual[v], residual[v]),
                                      hn::Mul(per_variance, hn::Set(kF32, rule.to_power[k])));
-      whole = hn::Add(whole, power[v]);
     }
 #pragma GCC unroll 8
     for (int v = 0; v < kCell; ++v)
@@ -92,10 +83,6 @@ HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& histor
   }
   // The share of the history's detail that has changed.
   const F32 slope = hn::Div(hn::Mul(Positive(evidence), Floats(tuning.detail_gain)), total_detail);
-  const F32 whole_change =
-      hn::Mul(Floats(tuning.whole_gain),
-              Positive(hn::NegMulAdd(expected[0], Floats(tuning.whole_threshold),
-                                     hn::Mul(whole, Floats(1.0 / kFrequencies)))));
 
   // Samples are whole units, so noise of a few counts needs a weight that still changes one.
   const F32 least_weight = hn::Max(Floats(rule.least_weight),
@@ -105,13 +92,14 @@ HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& histor
   F32 own_limit[kBands];
   F32 near_limit[kBands];
   F32 kept[kBands];
+  F32 kept_squares[kBands];
 #pragma GCC unroll 3
   for (int band = 0; band < kBands; ++band) {
     // Noise that the history already holds is not averaged away again.
     at_rest[band] = hn::Max(hn::MulAdd(before[band], Floats(rule.novelty), one), longest);
     own_limit[band] = hn::Mul(expected[band], Floats(tuning.own_threshold * tuning.own_gain));
     near_limit[band] = hn::Mul(expected[band], Floats(tuning.near_threshold * tuning.near_gain));
-    kept[band] = hn::Zero(kF32);
+    kept[band] = kept_squares[band] = hn::Zero(kF32);
   }
   const F32 own_gain = Floats(tuning.own_gain);
   const F32 near_gain = Floats(tuning.near_gain / 9);
@@ -123,20 +111,22 @@ HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& histor
         hn::Add(hn::Add(row[Before(k % kCell)], row[k % kCell]), row[After(k % kCell)]);
     const F32 seen = hn::Max(hn::Max(hn::MulSub(powers[k], own_gain, own_limit[band]),
                                      hn::MulSub(near, near_gain, near_limit[band])),
-                             whole_change);
+                             hn::Zero(kF32));
     out.keeps[k] =
         hn::ApproximateReciprocal(hn::Add(hn::MulAdd(details[k], slope, at_rest[band]), seen));
     kept[band] = hn::Add(kept[band], out.keeps[k]);
+    kept_squares[band] = hn::MulAdd(out.keeps[k], out.keeps[k], kept_squares[band]);
   }
 #pragma GCC unroll 3
   for (int band = 0; band < kBands; ++band) {
-    // From V at rest to 1, as the weight falls from that at rest to 0.
-    const F32 resting = NoiseLeftAtRest(before[band], hn::Div(one, at_rest[band]), rule.novelty);
-    const F32 lost = hn::NegMulAdd(hn::Mul(kept[band], at_rest[band]),
-                                   Floats(1.0 / kBandFrequencies[band]), one);
-    out.noise_left[band] = hn::Min(hn::MulAdd(hn::Mul(Positive(lost), Floats(tuning.change_memory)),
-                                              hn::Sub(one, resting), resting),
-                                   one);
+    // The mean of (1 - keep)^2 + keep^2 V + 2 keep (1 - keep) C. What is not new in the picture's
+    // noise has a covariance C with the history's of about V.
+    const F32 keep = hn::Mul(kept[band], Floats(1.0 / kBandFrequencies[band]));
+    const F32 square = hn::Mul(kept_squares[band], Floats(1.0 / kBandFrequencies[band]));
+    const F32 shared = hn::MulAdd(hn::Sub(keep, square), Floats(2 * (1 - rule.novelty)), square);
+    const F32 left =
+        hn::MulAdd(shared, before[band], hn::NegMulAdd(keep, Floats(2), hn::Add(square, one)));
+    out.noise_left[band] = hn::Min(hn::Max(left, Floats(1.0 / kWholeShare)), one);
   }
 }
 
@@ -154,6 +144,63 @@ HWY_INLINE void Combine(Weighed& first, const Weighed& second) {
     const F32 both = hn::Mul(first.noise_left[band], second.noise_left[band]);
     first.noise_left[band] =
         hn::Div(both, hn::Sub(hn::Add(first.noise_left[band], second.noise_left[band]), both));
+  }
+}
+
+// A thin thing, such as a raindrop, changes every frequency too little to be seen there. So each
+// sample's correction is limited too, and falls to a floor as its residual and a neighbour's both
+// reach the cutoff. Raises `limits` to what this history allows.
+void AllowCorrections(const MergeRule& rule, const MergeBlock& block,
+                      const MergeBlock::History& history, bool first, const Tile limits,
+                      Arena arena) {
+  const Size size = limits.size;
+  auto* cutoffs = arena.Take<uint16_t>(RoundUp(size.width, kCell));
+  for (int top = 0; top < size.height; top += kCell) {
+    const uint16_t* deviations = block.deviations.Row(top / kCell);
+    const uint16_t* noise_left = history.noise_left[0].Row(top / kCell);
+    // (2 + V) / 2 is the root of 1 + V, to 6%.
+    const auto scale = static_cast<float>(rule.pair_cutoff / (2 * Square(kWholeShare)));
+    for (int x = 0; kCell * x < size.width; ++x) {
+      const float cutoff = scale * static_cast<float>(deviations[x]) *
+                           static_cast<float>(2 * kWholeShare + noise_left[x]);
+      std::fill_n(cutoffs + kCell * x, kCell,
+                  static_cast<uint16_t>(std::min(cutoff + 1, float{INT16_MAX})));
+    }
+    const int rows = std::min(kCell, size.height - top);
+    for (int x = 0; x < size.width; x += kWordLanes) {
+      const U16 cutoff = hn::LoadU(kU16, cutoffs + x);
+      const I16 least = hn::MulFixedPoint15(
+          hn::BitCast(kI16, cutoff),
+          SignedWords(static_cast<int>(rule.tuning.pair_floor_share * INT16_MAX)));
+      const uint16_t* row = history.residual.Row(top - 1) + x;
+      // Of the three samples above, and of the two beside this one.
+      I16 own = LoadWords(row);
+      I16 lowest_above = hn::Min(hn::Min(LoadWords(row - 1), LoadWords(row + 1)), own);
+      I16 highest_above = hn::Max(hn::Max(LoadWords(row - 1), LoadWords(row + 1)), own);
+      row += history.residual.stride;
+      own = LoadWords(row);
+      I16 lowest_beside = hn::Min(LoadWords(row - 1), LoadWords(row + 1));
+      I16 highest_beside = hn::Max(LoadWords(row - 1), LoadWords(row + 1));
+      for (int y = top; y < top + rows; ++y) {
+        row += history.residual.stride;
+        const I16 below = LoadWords(row);
+        const I16 lowest_next = hn::Min(LoadWords(row - 1), LoadWords(row + 1));
+        const I16 highest_next = hn::Max(LoadWords(row - 1), LoadWords(row + 1));
+        const I16 lowest =
+            hn::Min(hn::Min(lowest_above, lowest_beside), hn::Min(lowest_next, below));
+        const I16 highest =
+            hn::Max(hn::Max(highest_above, highest_beside), hn::Max(highest_next, below));
+        const I16 shared = hn::Abs(hn::Min(hn::Max(own, lowest), highest));
+        const I16 room = hn::BitCast(kI16, hn::SaturatedSub(cutoff, hn::BitCast(kU16, shared)));
+        const I16 limit = hn::Max(hn::SaturatedAdd(hn::SaturatedAdd(room, room), room), least);
+        StoreWords(first ? limit : hn::Max(limit, LoadWords(limits.Row(y) + x)), limits.Row(y) + x);
+        lowest_above = hn::Min(lowest_beside, own);
+        highest_above = hn::Max(highest_beside, own);
+        own = below;
+        lowest_beside = lowest_next;
+        highest_beside = highest_next;
+      }
+    }
   }
 }
 
@@ -203,7 +250,17 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
     }
   });
 
-  SubtractCorrections(block.picture, corrections, rule.grids.fraction_bits, rule.hole, block.mean);
+  const Tile limits = CarveTile(size, arena);
+  for (int i = 0; i < block.history_count; ++i)
+    AllowCorrections(rule, block, block.histories[i], i == 0, limits, arena);
+  SubtractCorrections(block.picture, corrections, rule.grids.fraction_bits, block.mean,
+                      [limits, hole = rule.hole](I16 correction, I16 sample, int x, int y)
+                          HWY_ATTR {
+                            I16 limit = LoadWords(limits.Row(y) + x);
+                            if (hole)
+                              limit = hn::IfThenZeroElse(hn::Eq(sample, SignedWords(*hole)), limit);
+                            return hn::Max(hn::Min(correction, limit), hn::Neg(limit));
+                          });
   const F32 to_share = Floats(static_cast<double>(kWholeShare) / rule.grids.count);
   auto* shares = arena.Take<uint16_t>(stride);
   for (int band = 0; band < kBands; ++band) {

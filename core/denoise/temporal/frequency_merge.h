@@ -25,6 +25,7 @@ struct MergeRule {
   float novelty = 1;            // see NoiseProfile
   float least_weight = 1;       // of the new picture
   float least_noise_left = 0;   // V
+  float pair_cutoff = 0;        // in working units, at a whole share of deviation
   TemporalTuning tuning;
 };
 

@@ -24,6 +24,9 @@ MergeRule RuleFor(const TemporalFilter::Colour& colour, TemporalFilter::Effort e
   rule.novelty = noise.novelty;
   rule.least_weight = std::max(noise.novelty, kLeastNovelty) / static_cast<float>(colour.length);
   rule.least_noise_left = noise.louder ? 1 : 0;
+  rule.pair_cutoff = tuning.pair_cutoff *
+                     std::pow(noise.spectrum.GrainArea(), tuning.pair_grain_power) *
+                     rule.largest_deviation * std::sqrt(noise.spectrum.Scale(0));
   rule.tuning = tuning;
   for (int k = 0; k < kFrequencies; ++k) {
     const int down = k / kCell;

@@ -8,26 +8,29 @@ struct TemporalTuning {
   // A power in the residual counts as change from `threshold` times what noise explains, and is
   // then multiplied by `gain`. For one coefficient:
   float own_threshold = 14.7F;
-  float own_gain = 0.5F;
+  float own_gain = 1.4F;
   // For the mean of 3x3 frequencies:
-  float near_threshold = 2.66F;
+  float near_threshold = 1.9F;
   float near_gain = 0.714F;
-  // For the mean of the whole DCT:
-  float whole_threshold = 4.61F;
-  float whole_gain = 0.5F;
   // For the mean of the frequencies at which the history has detail:
   float detail_threshold = 1.4F;
   float detail_gain = 1.0F;
   // The history's power counts as detail from this many times its own noise.
-  float detail_floor = 0.51F;
+  float detail_floor = 0.36F;
   // The most that one frequency's detail weighs in that mean, in variances.
   float detail_limit = 3.0F;
   // The weight of the belief that detail does not change, in the same units.
-  float detail_prior = 10.0F;
+  float detail_prior = 14.0F;
   // Detail changes by this power of its frequency. A small shift would give 2.
   float detail_power = 1.0F;
-  // How far a change raises the noise that is believed to be left.
-  float change_memory = 0.51F;
+
+  // If a sample and a neighbour both differ from their history by this many deviations, it is
+  // corrected by at most a share of that.
+  float pair_cutoff = 3.0F;
+  float pair_floor_share = 0.2F;
+  // In blotchy noise neighbours differ together, and the cutoff grows by this power of a blotch's
+  // area.
+  float pair_grain_power = 0.5F;
 };
 
 }  // namespace bilateral::denoise
