@@ -88,7 +88,7 @@ GST_START_TEST(test_controlled_values_belong_to_their_frame) {
   g_autoptr(GstControlSource) source = gst_interpolation_control_source_new();
   for (unsigned i = 0; i < 7; ++i) {
     gst_timed_value_control_source_set(GST_TIMED_VALUE_CONTROL_SOURCE(source), i * kFrameTime,
-                                       i % 3 == 0 ? 0 : 1);
+                                       i % 3 == 0 ? 0.5 : 1);
   }
   gst_object_add_control_binding(
       GST_OBJECT(stream.Get()),
@@ -96,8 +96,10 @@ GST_START_TEST(test_controlled_values_belong_to_their_frame) {
 
   const std::vector<Frame> out = stream.Finish(0, 7);
   const std::vector<Frame> full = Alone(0, 7);
+  const std::vector<Frame> half = DenoiseStream(Small(), "lookahead=2 amount=0.5").Finish(0, 7);
+  fail_if(half[3] == full[3]);
   for (unsigned i = 0; i < 7; ++i) {
-    fail_unless(out[i] == (i % 3 == 0 ? Small().Scene(i) : full[i]), "frame %u", i);
+    fail_unless(out[i] == (i % 3 == 0 ? half[i] : full[i]), "frame %u", i);
   }
 }
 GST_END_TEST
