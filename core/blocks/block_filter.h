@@ -49,6 +49,7 @@ struct FilterTraits {
   Size halo;                            // samples read on each side of a block
   Size grain = {1, 1};                  // blocks start and end on multiples of this
   int smallest_block = kTileAlignment;  // the narrowest one worth considering
+  bool in_place = false;                // its output may be the input's tile
   // A block whose samples span n counts needs about fixed + n * per_count components.
   double fixed_components = 0;
   double components_per_count = 0;
@@ -102,7 +103,8 @@ class BlockFilter {
 
   const FilterTraits& Traits() const { return traits_; }
 
-  virtual size_t ScratchBytes(Size block) const = 0;
+  // Takes what Run() would take for a block of this size.
+  virtual void TakeScratch(Size block, Arena& arena) const = 0;
 
   // Roughly the vector instructions of each stage; linear in `components`.
   virtual PerStage Work(Size block, double components) const = 0;

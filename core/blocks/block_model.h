@@ -1,5 +1,5 @@
 // Chooses a plane's block size for each frame (Yu et al., sections 3 and 4). Small blocks span few
-// levels; large ones repeat less of their halos.
+// bins; large ones repeat less of their halos.
 #ifndef BILATERAL_CORE_BLOCKS_BLOCK_MODEL_H_
 #define BILATERAL_CORE_BLOCKS_BLOCK_MODEL_H_
 

@@ -60,7 +60,9 @@ size_t PlaneDriver::ScratchBytes(Size block) const {
   size_t largest = original.Used();
   for (int c = 0; c < kMaxChannels; ++c) {
     if (filters_.filter[c] == nullptr) continue;
-    largest = std::max(largest, filters_.filter[c]->ScratchBytes(filters_.InSamples(block, c)));
+    Arena own;
+    filters_.filter[c]->TakeScratch(filters_.InSamples(block, c), own);
+    largest = std::max(largest, own.Used());
   }
   return arena.Used() + largest;
 }
@@ -130,6 +132,9 @@ void PlaneDriver::FilterBlock(const BlockJob& job, Tally& tally, Arena arena) co
       out[c] = in[c];
       continue;
     }
+    // Writing over the input keeps a second tile out of the cache.
+    const bool needs_input = blend_ != nullptr || options_.invalid_value >= 0;
+    if (filters_.filter[c]->Traits().in_place && !needs_input) out[c] = in[c];
     log.components = 0;
     const int per_group = filters_.per_group[c];
     filters_.filter[c]->Run({in[c], guide[c], x * per_group, y, field, prepasses_.Data(c)}, out[c],

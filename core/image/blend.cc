@@ -6,7 +6,7 @@
 namespace bilateral {
 namespace {
 
-// As tall as a patch, so that a patch seldom looks at more than two bands.
+// As tall as a patch, so that a patch seldom reads more than two bands.
 constexpr int kBandRows = kPatchSide;
 
 // The least and the most that a position in `span` lies outside `region`.

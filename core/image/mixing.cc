@@ -64,8 +64,8 @@ HWY_INLINE void MixWith(const Tile original, const Tile filtered, int peak, Gain
     uint16_t* out = filtered.Row(y);
     for (int x = 0; x < filtered.size.width; x += kFloatLanes) {
       const F32 before = LoadAsFloats(in + x);
-      const F32 move = hn::Sub(LoadAsFloats(out + x), before);
-      StoreRounded(hn::Min(hn::MulAdd(gain_at(x, y), move, before), highest), out + x);
+      const F32 change = hn::Sub(LoadAsFloats(out + x), before);
+      StoreRounded(hn::Min(hn::MulAdd(gain_at(x, y), change, before), highest), out + x);
     }
   }
 }

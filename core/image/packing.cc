@@ -225,11 +225,11 @@ struct DeepPairs {
   Deep<2> halves;
 };
 
-// Calls move(bytes, where) for each kWordLanes groups, where[i] being the place of vector i in
+// Calls copy(bytes, where) for each kWordLanes groups, where[i] being the place of vector i in
 // its tile. The last step of a row overlaps the one before, so no byte outside it is touched.
-template <typename Codec, typename Byte, typename Move>
+template <typename Codec, typename Byte, typename Copy>
 HWY_INLINE void VisitVectors(const Packing& packing, const RowsOf<Byte>& rows, int x, int y,
-                             Size size, const Tiles& tiles, Move move) {
+                             Size size, const Tiles& tiles, Copy copy) {
   constexpr int kVectors = Codec::kVectors;
   Tile places[kVectors];
   for (int i = 0; i < kVectors; ++i) places[i] = tiles[i];
@@ -241,6 +241,9 @@ HWY_INLINE void VisitVectors(const Packing& packing, const RowsOf<Byte>& rows, i
     places[3] = tiles[2];
   }
   const ptrdiff_t last = size.width - kWordLanes;
+  // A halo starts between two vectors. From this group on, no store to a tile splits a cache line.
+  const auto lead = static_cast<ptrdiff_t>(
+      -reinterpret_cast<uintptr_t>(places[kVectors - 1].origin) % kVectorBytes / 2);
   const ptrdiff_t row_bytes = ptrdiff_t{size.width} * Codec::kGroupBytes;
   const RowsOf<Byte> plane = {rows.data + x * Codec::kGroupBytes, rows.stride, rows.count};
   for (int j = 0; j < size.height; ++j) {
@@ -256,9 +259,10 @@ HWY_INLINE void VisitVectors(const Packing& packing, const RowsOf<Byte>& rows, i
       for (int i = 0; i < kVectors; ++i) {
         where[i] = places[i].origin + (Codec::kPairs && i < 2 ? 2 * group : group);
       }
-      move(row + group * Codec::kGroupBytes, where);
+      copy(row + group * Codec::kGroupBytes, where);
     };
-    for (ptrdiff_t group = 0; group < last; group += kWordLanes) step(group);
+    if (lead > 0) step(0);
+    for (ptrdiff_t group = lead; group < last; group += kWordLanes) step(group);
     step(last);
 #pragma GCC unroll 4
     for (Tile& place : places) place.origin += place.stride;
@@ -270,13 +274,13 @@ HWY_FLATTEN void Unpack(const Packing& packing, const InputRows& rows, int x, in
                         const Tiles& tiles) {
   if (size.width < kWordLanes) return UnpackEachSample(packing, rows, x, y, size, tiles);
   const Codec codec(packing);
-  const auto move = [codec](const uint8_t* bytes, uint16_t* const* where) HWY_ATTR {
+  const auto copy = [codec](const uint8_t* bytes, uint16_t* const* where) HWY_ATTR {
     U16 vectors[Codec::kVectors];
     codec.Read(bytes, vectors);
 #pragma GCC unroll 4
     for (int i = 0; i < Codec::kVectors; ++i) hn::StoreU(vectors[i], kU16, where[i]);
   };
-  VisitVectors<Codec>(packing, rows, x, y, size, tiles, move);
+  VisitVectors<Codec>(packing, rows, x, y, size, tiles, copy);
 }
 
 template <typename Codec>
@@ -284,13 +288,13 @@ HWY_FLATTEN void Pack(const Packing& packing, const Tiles& tiles, int x, int y, 
                       const OutputRows& rows) {
   if (size.width < kWordLanes) return PackEachSample(packing, tiles, x, y, size, rows);
   const Codec codec(packing);
-  const auto move = [codec](uint8_t* bytes, uint16_t* const* where) HWY_ATTR {
+  const auto copy = [codec](uint8_t* bytes, uint16_t* const* where) HWY_ATTR {
     U16 vectors[Codec::kVectors];
 #pragma GCC unroll 4
     for (int i = 0; i < Codec::kVectors; ++i) vectors[i] = hn::LoadU(kU16, where[i]);
     codec.Write(vectors, bytes);
   };
-  VisitVectors<Codec>(packing, rows, x, y, size, tiles, move);
+  VisitVectors<Codec>(packing, rows, x, y, size, tiles, copy);
 }
 
 template <typename Codec>

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from element import Gst
+from guided import run_joint
 
 WIDTH, HEIGHT = 640, 480
 PATIENCE_SECONDS = 5
@@ -40,7 +41,9 @@ class Case:
         for kernel in ("spatial", "range"):
             if f"{kernel}-table" in self.properties:
                 return f"A {kernel} table"
-        return f"`{self.element}` with built-in kernels"
+        if "-kernel" in self.properties:
+            return "A box or an exponential kernel"
+        return f"`{self.element}` with Gaussian kernels"
 
 
 def _table(kind: str, weights: str) -> str:
@@ -57,6 +60,7 @@ WORST = (
     Case(f"sigma-spatial=128 sigma-range=200 {_HIGH_TAIL} {_table('spatial', '1,1')}"),
     Case("sigma-spatial=128 sigma-range=0.01", video_format="Y444_16LE"),
     Case(f"sigma-spatial=12 sigma-range=200 {_HIGH_TAIL}", video_format="Y444_16LE"),
+    Case("sigma-spatial=128 sigma-range=0.042", "noise", "Y444_16LE", "jointbilateral"),
     Case("sigma-spatial=17 sigma-range=0.033 quality=high", "noise", "Y444_16LE", "jointbilateral"),
     Case(f"sigma-spatial=120 sigma-range=300 {_HIGH_TAIL} {_table('spatial', RING)}"),
 )
@@ -106,17 +110,18 @@ def first_frame(case: Case) -> float:
     """Milliseconds on one thread for a stream's first frame, which includes the planning."""
     planes, sample_bytes = FORMATS[case.video_format]
     samples = np.stack([picture(case.picture, seed) for seed in range(planes)])
-    frame = (samples if sample_bytes == 2 else (samples >> 8).astype(np.uint8)).tobytes()
-    pads = ("sink",) if case.element == "bilateral" else ("sink", "guide")
+    narrow = (samples >> 8).astype(np.uint8)
+    frame = samples if sample_bytes == 2 else narrow
+    if case.element == "jointbilateral":
+        # A colour input is packed RGB, whose blocks need the most memory.
+        plane = np.dstack(narrow) if planes > 1 else frame[0]
+        return float(run_joint(plane, frame[0], case.properties, frames=1)[0])
     caps = f"video/x-raw,format={case.video_format},width={WIDTH},height={HEIGHT},framerate=30/1"
     pipeline = Gst.parse_launch(
-        f"{case.element} name=filter n-threads=1 {case.properties} ! appsink name=out sync=false"
-        + "".join(f" appsrc name={pad} format=time caps={caps} ! filter.{pad}" for pad in pads))
+        f"appsrc name=in format=time caps={caps} ! bilateral name=filter n-threads=1"
+        f" {case.properties} ! appsink name=out sync=false")
     pipeline.set_state(Gst.State.PLAYING)
-    for pad in pads:
-        buffer = Gst.Buffer.new_wrapped(frame)
-        buffer.pts, buffer.duration = 0, Gst.SECOND
-        pipeline.get_by_name(pad).emit("push-buffer", buffer)
+    pipeline.get_by_name("in").emit("push-buffer", Gst.Buffer.new_wrapped(frame.tobytes()))
     if pipeline.get_by_name("out").emit("try-pull-sample", 60 * Gst.SECOND) is None:
         raise RuntimeError(f"No frame came out of {case}")
     nanoseconds = pipeline.get_by_name("filter").props.stats.get_value("measured-time")

@@ -223,11 +223,13 @@ class DistanceTable {
   // There is no shift of bytes, but an average halves and adds in one instruction.
   HWY_INLINE U8 operator()(U8 distance, U8 rounding) const {
     U8 index = kHalvings == 0 ? hn::Add(distance, rounding) : hn::AverageRound(distance, rounding);
+    if constexpr (kPermutes && kHalvings == 0) index = distance;
 #pragma GCC unroll 2
     for (int i = 1; i < kHalvings; ++i) index = hn::AverageRound(index, Bytes(kFirstIndex - 1));
 #if BILATERAL_X86_BYTES == 64 && HWY_TARGET <= HWY_AVX3_DL
     if constexpr (kPermutes) {
-      return U8{_mm512_permutexvar_epi8(hn::Min(index, Bytes(INT8_MAX)).raw, chunks_[0].raw)};
+      return U8{_mm512_permutexvar_epi8(
+          hn::Min(index, Bytes(kHalvings == 0 ? kEntries : INT8_MAX)).raw, chunks_[0].raw)};
     }
 #endif
     U8 result = hn::Zero(kU8);

@@ -1,4 +1,4 @@
-// Denormal weights cost several times what normal ones do.
+// Treats denormal floats as 0 within a scope. They cost several times what normal ones do.
 #ifndef BILATERAL_CORE_BASE_SIMD_FLUSH_DENORMALS_H_
 #define BILATERAL_CORE_BASE_SIMD_FLUSH_DENORMALS_H_
 

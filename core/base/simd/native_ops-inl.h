@@ -96,6 +96,17 @@ HWY_INLINE I32 DotWordPairs(I16 first, I16 second) {
 #endif
 }
 
+// sum + DotWordPairs(first, second)
+HWY_INLINE I32 AddWordPairs(I16 first, I16 second, I32 sum) {
+#if BILATERAL_X86_BYTES == 64 && HWY_TARGET <= HWY_AVX3_DL
+  // Highway requires this instruction of the CPU, but 1.0 does not enable its intrinsic.
+  asm("vpdpwssd %2, %1, %0" : "+v"(sum.raw) : "v"(first.raw), "vm"(second.raw));
+  return sum;
+#else
+  return hn::Add(sum, DotWordPairs(first, second));
+#endif
+}
+
 // Saturates.
 HWY_INLINE void StoreNarrowed(I32 first, I32 second, int16_t* first_words, int16_t* second_words) {
   const hn::Half<hn::ScalableTag<int16_t>> half;

@@ -43,13 +43,6 @@ int RadiusFor(double variance) {
   return std::max(static_cast<int>(kSigmas * std::sqrt(variance) - 0.5), 2);
 }
 
-// A Gaussian on cells that, with their own blur, has the variance of the true window.
-std::vector<double> CellGaussian(double sigma, int cell) {
-  if (cell == 1) return GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma)));
-  const double variance = RemainingVariance(sigma, cell);
-  return FittedTaps(variance, RadiusFor(variance));
-}
-
 // How much of each cell a box covers that ends `edge` cells from its centre.
 std::vector<double> CellBox(double edge) {
   std::vector<double> taps = {1};
@@ -91,7 +84,7 @@ double WidthOfTable(const SpatialKernel& kernel) {
 }
 
 // By what share a pixel's weight on itself varies either way with its place in the cell. From the
-// centre to the edge it falls from 1 to (1 + t) / 2, where t is the first tap of CellGaussian().
+// centre to the edge it falls from 1 to (1 + t) / 2, where t is the first tap beside the centre.
 // For sides of 0.7 to 1.3 sigmas, that is near this cubic.
 double OwnWeightError(const SpatialKernel& kernel, Size cell) {
   constexpr double kAtOneSigma = 0.155;
@@ -175,10 +168,15 @@ double RemainingVariance(double sigma, int cell) {
 
 CellKernel::CellKernel(const SpatialKernel& kernel, Size cell) {
   constexpr double kBlur = 1.0 / 12 + 1.0 / 6;
+  // With the cells' own blur, a Gaussian has the variance of the true window.
+  const auto along = [](double sigma, int side) {
+    if (side == 1) return GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma)));
+    return FittedTaps(RemainingVariance(sigma, side), RadiusFor(RemainingVariance(sigma, side)));
+  };
   if (kernel.shape == SpatialShape::kCustom) {
     SetTable(kernel, cell, kBlur, kBlur);
   } else {
-    SetProduct(CellGaussian(kernel.sigma_x, cell.width), CellGaussian(kernel.sigma_y, cell.height));
+    SetProduct(along(kernel.sigma_x, cell.width), along(kernel.sigma_y, cell.height));
   }
 }
 

@@ -121,11 +121,7 @@ class ComponentFilter : public BlockFilter {
     }
   }
 
-  size_t ScratchBytes(Size block) const override {
-    Arena arena;
-    Carve(block, arena);
-    return arena.Used();
-  }
+  void TakeScratch(Size block, Arena& arena) const override { Carve(block, arena); }
 
   PerStage Work(Size block, double components) const override {
     return ComponentWork(expansion_.lattice, grid_, block, components, table_pays_,

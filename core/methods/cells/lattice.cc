@@ -23,12 +23,9 @@ Lattice EvenLattice(double step, int peak, const CellGrid& grid) {
   lattice.step = step;
   lattice.units = static_cast<int>(std::ceil(peak / step)) + 1;
   // Larger batches pass over the pixels less often, but their planes must stay in the cache.
-  // With very many units, the passes are mostly spent on skipping pixels, so fewer are better.
-  constexpr int kUsualBatch = 16;
-  constexpr int kVeryManyUnits = 1000;
-  const int wanted = lattice.units > kVeryManyUnits ? 2 * kUsualBatch : kUsualBatch;
+  constexpr int kLargestBatch = 16;
   const int fitting = 2 * std::max(static_cast<int>(grid.cell.Area()), 2);
-  lattice.batch = std::min({wanted, fitting, lattice.units});
+  lattice.batch = std::min({+kLargestBatch, fitting, lattice.units});
   return lattice;
 }
 

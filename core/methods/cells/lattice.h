@@ -1,4 +1,5 @@
-// Which components a range of values needs.
+// A published method expands each pixel into components, such as cosines or bins. This says which
+// of them a range of values needs.
 #ifndef BILATERAL_CORE_METHODS_CELLS_LATTICE_H_
 #define BILATERAL_CORE_METHODS_CELLS_LATTICE_H_
 

@@ -86,11 +86,7 @@ class NearBlurFilter : public BlockFilter {
     traits_.description = std::to_string(Components()) + " components in words, at every pixel";
   }
 
-  size_t ScratchBytes(Size block) const override {
-    Arena arena;
-    Carve(block, arena);
-    return arena.Used();
-  }
+  void TakeScratch(Size block, Arena& arena) const override { Carve(block, arena); }
 
   PerStage Work(Size block, double /*components*/) const override {
     // Vector instructions, loads included, as counted in the compiled loops.

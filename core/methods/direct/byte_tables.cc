@@ -41,12 +41,12 @@ class WeightRounder {
 };
 
 // No two samples that share this entry are further apart, in the unit that is summed: counts in
-// words, and guides in bytes.
+// words, and keys in bytes.
 double Farthest(const ChannelSpec& spec, const RangeTable& range, size_t entry) {
   const double counts =
       std::min<double>(static_cast<double>(entry + 1) * range.counts_per_entry, spec.Peak()) +
-      range.counts_per_guide;
-  return range.lanes == Lanes::kWords ? counts : counts / range.counts_per_guide;
+      range.counts_per_key;
+  return range.lanes == Lanes::kWords ? counts : counts / range.counts_per_key;
 }
 
 // The most that four taps can add to a sum of weighted distances.

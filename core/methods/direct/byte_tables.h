@@ -1,4 +1,4 @@
-// The window's taps in fours, each four with a table of bytes: the range table times their weight.
+// Groups the window's taps in fours of equal weight, each with the range table times that weight.
 #ifndef BILATERAL_CORE_METHODS_DIRECT_BYTE_TABLES_H_
 #define BILATERAL_CORE_METHODS_DIRECT_BYTE_TABLES_H_
 

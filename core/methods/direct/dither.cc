@@ -86,12 +86,12 @@ class Balance {
   std::vector<double> sums_;
 };
 
-void ChoosePlaces(DitheredStep& step, Balance& guides) {
+void ChoosePlaces(DitheredStep& step, Balance& keys) {
   std::array<int, kTapsPerStep> places;
   std::iota(places.begin(), places.end(), 0);
   std::array<std::array<double, kTapsPerStep>, kTapsPerStep> costs;
   for (int i = 0; i < kTapsPerStep; ++i) {
-    for (const int place : places) costs[i][place] = guides.Cost(step.taps[i], -1, place);
+    for (const int place : places) costs[i][place] = keys.Cost(step.taps[i], -1, place);
   }
   const auto taps = step.taps;
   double least = HUGE_VAL;
@@ -102,7 +102,7 @@ void ChoosePlaces(DitheredStep& step, Balance& guides) {
     least = cost;
     for (int i = 0; i < kTapsPerStep; ++i) step.taps[places[i]] = taps[i];
   } while (std::next_permutation(places.begin(), places.end()));
-  for (int i = 0; i < kTapsPerStep; ++i) guides.Add(step.taps[i], -1, i, step.weight);
+  for (int i = 0; i < kTapsPerStep; ++i) keys.Add(step.taps[i], -1, i, step.weight);
 }
 
 }  // namespace
@@ -110,10 +110,10 @@ void ChoosePlaces(DitheredStep& step, Balance& guides) {
 // Greedy, so that the light taps mend what the heavy ones leave.
 std::vector<DitheredStep> DitheredSteps(const Window& window, int roundings) {
   std::vector<DitheredStep> steps = GroupInFours(window.taps);
-  Balance guides(window.radius, kTapsPerStep);
+  Balance keys(window.radius, kTapsPerStep);
   Balance indices(window.radius, roundings);
   for (DitheredStep& step : steps) {
-    ChoosePlaces(step, guides);
+    ChoosePlaces(step, keys);
     for (int place = 0; place < kTapsPerStep; ++place) {
       DitheredTap& tap = step.taps[place];
       double least = HUGE_VAL;

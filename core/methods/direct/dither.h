@@ -18,7 +18,7 @@ struct DitheredTap {
   int rounding = 0;  // added to the distance before it is halved
 };
 
-// Four taps of one weight. Where there are several guides, a tap's place says which it reads.
+// Four taps of one weight. Where there are several keys, a tap's place says which it reads.
 struct DitheredStep {
   std::array<DitheredTap, kTapsPerStep> taps;
   double weight = 0;

@@ -78,11 +78,7 @@ class FloatDirectFilter : public BlockFilter {
     if (kGuided) add(0, 0, window.centre_weight / 2);
   }
 
-  size_t ScratchBytes(Size block) const override {
-    Arena arena;
-    Carve(block, arena);
-    return arena.Used();
-  }
+  void TakeScratch(Size block, Arena& arena) const override { Carve(block, arena); }
 
   PerStage Work(Size block, double /*components*/) const override {
     constexpr double kToConvert = kGuided ? 10 : 5;  // vector instructions

@@ -49,11 +49,7 @@ class GuidedByteFilter : public BlockFilter {
     traits_.description = std::to_string(4 * steps_.size() + 1) + " guided taps in bytes";
   }
 
-  size_t ScratchBytes(Size block) const override {
-    Arena arena;
-    Carve(block, arena);
-    return arena.Used();
-  }
+  void TakeScratch(Size block, Arena& arena) const override { Carve(block, arena); }
 
   PerStage Work(Size block, double /*components*/) const override {
     const double per_step = Table::kAnySizeCostsTheSame ? 18 : 24;

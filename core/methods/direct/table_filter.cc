@@ -58,12 +58,12 @@ class TableDirectFilter : public BlockFilter {
                     ByteTables tables)
       : lanes_(range.lanes),
         lookup_(kLookups[range.shape]),
-        guide_scale_(range.guide_scale),
+        key_scale_(range.key_scale),
         peak_(spec.Peak()),
         invalid_value_(spec.invalid_value),
         tables_(std::move(tables)),
         counts_per_diff_(static_cast<float>(
-            InWords() ? std::ldexp(kWholeWeight, -tables_.value_shift) : range.counts_per_guide)) {
+            InWords() ? std::ldexp(kWholeWeight, -tables_.value_shift) : range.counts_per_key)) {
     for (const ByteStep& step : tables_.steps) {
       PlacedStep& encoded = steps_.emplace_back();
       std::copy(step.weights.begin(), step.weights.end(), encoded.weights);
@@ -76,9 +76,10 @@ class TableDirectFilter : public BlockFilter {
     }
     traits_.method = Method::kDirect;
     traits_.halo = radius;
+    traits_.in_place = true;
     traits_.grain = {kByteLanes, 1};
     traits_.smallest_block = 2 * kTileAlignment;
-    static constexpr const char* kLaneNames[] = {"bytes", "guided bytes", "words"};
+    static constexpr const char* kLaneNames[] = {"bytes", "scaled bytes", "words"};
     traits_.description = std::to_string(kTapsPerStep * tables_.steps.size() + 1) + " taps in " +
                           kLaneNames[static_cast<int>(lanes_)] + ", " +
                           std::to_string(range.weights.size()) + " weights for " +
@@ -86,11 +87,7 @@ class TableDirectFilter : public BlockFilter {
                           " distances";
   }
 
-  size_t ScratchBytes(Size block) const override {
-    Arena arena;
-    Carve(block, arena);
-    return arena.Used();
-  }
+  void TakeScratch(Size block, Arena& arena) const override { Carve(block, arena); }
 
   PerStage Work(Size block, double /*components*/) const override {
     const Size halo = traits_.halo;
@@ -148,7 +145,7 @@ class TableDirectFilter : public BlockFilter {
 
   bool InWords() const { return lanes_ == Lanes::kWords; }
   int SampleBytes() const { return InWords() ? 2 : 1; }
-  int Planes() const { return GuideCount(lanes_) + (InWords() ? 1 : 0); }
+  int Planes() const { return KeyCount(lanes_) + (InWords() ? 1 : 0); }
 
   Workspace Carve(Size block, Arena& arena) const {
     const Size halo = traits_.halo;
@@ -170,7 +167,7 @@ class TableDirectFilter : public BlockFilter {
       for (int i = 0; i < kTapsPerStep; ++i) {
         const DitheredTap& tap = tables_.steps[s].taps[i];
         work.steps[s].offsets[i] =
-            i % GuideCount(lanes_) * work.plane_bytes + tap.y * work.stride + tap.x * SampleBytes();
+            i % KeyCount(lanes_) * work.plane_bytes + tap.y * work.stride + tap.x * SampleBytes();
       }
     }
   }
@@ -180,7 +177,7 @@ class TableDirectFilter : public BlockFilter {
     const int width = samples.size.width;
     if (InWords()) return SplitWords(samples.Row(y), width, row, work.plane_bytes);
     if (lanes_ == Lanes::kBytes) return SplitBytes(samples.Row(y), width, row);
-    SplitGuides(samples.Row(y), width, row, work.plane_bytes);
+    SplitKeys(samples.Row(y), width, row, work.plane_bytes);
   }
 
   static HWY_INLINE void SplitBytes(const uint16_t* samples, int width, uint8_t* row) {
@@ -192,10 +189,10 @@ class TableDirectFilter : public BlockFilter {
     }
   }
 
-  // Guide i is rounded up if its fraction is within i quarters of the next whole number.
-  HWY_INLINE void SplitGuides(const uint16_t* samples, int width, uint8_t* row,
-                              ptrdiff_t plane_bytes) const {
-    const U16 scale = Words(guide_scale_);
+  // Key i is rounded up if its fraction is within i quarters of the next whole number.
+  HWY_INLINE void SplitKeys(const uint16_t* samples, int width, uint8_t* row,
+                            ptrdiff_t plane_bytes) const {
+    const U16 scale = Words(key_scale_);
     for (int x = 0; x < width; x += kByteLanes) {
       const U8 low = hn::BitCast(kU8, hn::Mul(hn::LoadU(kU16, samples + x), scale));
       const U8 high = hn::BitCast(kU8, hn::Mul(hn::LoadU(kU16, samples + x + kWordLanes), scale));
@@ -205,37 +202,37 @@ class TableDirectFilter : public BlockFilter {
 #pragma GCC unroll 3
       for (int i = 1; i < kTapsPerStep; ++i) {
         const I8 limit = hn::Set(kI8, static_cast<int8_t>(INT8_MAX - i * 256 / kTapsPerStep));
-        const I8 guide = hn::Sub(whole, hn::VecFromMask(kI8, hn::Gt(fraction, limit)));
-        hn::Store(hn::BitCast(kU8, guide), kU8, row + i * plane_bytes + x);
+        const I8 key = hn::Sub(whole, hn::VecFromMask(kI8, hn::Gt(fraction, limit)));
+        hn::Store(hn::BitCast(kU8, key), kU8, row + i * plane_bytes + x);
       }
     }
   }
 
   HWY_INLINE void SplitWords(const uint16_t* samples, int width, uint8_t* row,
                              ptrdiff_t plane_bytes) const {
-    const bool scaled = guide_scale_ <= peak_;
+    const bool scaled = key_scale_ <= peak_;
     const bool has_holes = invalid_value_ >= 0;
     const U16 to_16_bits = Words((1 << 16) / (peak_ + 1));
-    const U16 scale = Words(guide_scale_);
+    const U16 scale = Words(key_scale_);
     const U16 hole = Words(invalid_value_);
     const int shift = tables_.value_shift;
     const U16 gain = Words(1 << (shift >= 0 ? shift : 16 + shift));
     for (int x = 0; x < width; x += kWordLanes, row += kByteLanes) {
       const U16 sample = hn::LoadU(kU16, samples + x);
-      const auto store_guide = [&](U16 guide, uint8_t* to) HWY_ATTR {
-        if (has_holes) guide = hn::Or(guide, hn::VecFromMask(kU16, hn::Eq(sample, hole)));
-        hn::Store(hn::BitCast(kU8, hn::Xor(guide, Words(0x8000))), kU8, to);
+      const auto store_key = [&](U16 key, uint8_t* to) HWY_ATTR {
+        if (has_holes) key = hn::Or(key, hn::VecFromMask(kU16, hn::Eq(sample, hole)));
+        hn::Store(hn::BitCast(kU8, hn::Xor(key, Words(0x8000))), kU8, to);
       };
       const U16 widened = hn::Mul(sample, to_16_bits);
       const U16 whole = scaled ? hn::MulHigh(widened, scale) : sample;
-      store_guide(whole, row);
-      store_guide(hn::Add(whole, hn::ShiftRight<15>(hn::Mul(widened, scale))), row + plane_bytes);
+      store_key(whole, row);
+      store_key(hn::Add(whole, hn::ShiftRight<15>(hn::Mul(widened, scale))), row + plane_bytes);
       const U16 value = shift >= 0 ? hn::Mul(sample, gain) : hn::MulHigh(sample, gain);
       hn::Store(hn::BitCast(kU8, value), kU8, row + 2 * plane_bytes);
     }
   }
 
-  // Rounded guides and products can overshoot, so the result is clamped. With kWide, an offset may
+  // Rounded keys and products can overshoot, so the result is clamped. With kWide, an offset may
   // not fit a signed word.
   template <bool kWide>
   static HWY_INLINE U16 Moved(U16 own, I32 even_offset, I32 odd_offset, U16 peak) {
@@ -283,7 +280,7 @@ class TableDirectFilter : public BlockFilter {
 
   Lanes lanes_;
   const Lookup& lookup_;
-  int guide_scale_;
+  int key_scale_;
   int peak_;
   int invalid_value_;
   ByteTables tables_;
@@ -298,9 +295,9 @@ std::unique_ptr<BlockFilter> NewByteDirectFilter(const ChannelSpec& spec, const 
   for (const Lookup& lookup : kLookups) shapes.push_back(lookup.shape);
   double taps = 1;
   for (const Tap& tap : window.taps) taps += tap.Images();
-  // On NEON, guides also take a subtraction that plain samples do without.
-  const double guide_cost = (kTapsPerStep - 1) * kPlaneCost / taps + (BILATERAL_NEON ? 1 : 0);
-  const std::optional<RangeTable> range = ChooseRangeTable(spec, shapes, guide_cost);
+  // On NEON, keys also take a subtraction that plain samples do without.
+  const double key_cost = (kTapsPerStep - 1) * kPlaneCost / taps + (BILATERAL_NEON ? 1 : 0);
+  const std::optional<RangeTable> range = ChooseRangeTable(spec, shapes, key_cost);
   if (!range) return nullptr;
   std::optional<ByteTables> tables = MakeByteTables(spec, window, *range);
   if (!tables) return nullptr;

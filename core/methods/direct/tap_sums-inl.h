@@ -28,7 +28,7 @@ constexpr int TapAt(Lanes lanes, int lookup, int byte) {
 
 // One run of steps over one row.
 struct RowJob {
-  // Signed. A plane for each guide, and in words then one of values.
+  // Signed. A plane for each key, and in words then one of values.
   const uint8_t* first_pixel;
   ptrdiff_t plane_bytes;
   const PlacedStep* first_step;
@@ -45,33 +45,33 @@ HWY_INLINE I16 LoadSignedWords(const uint8_t* bytes) {
   return hn::BitCast(kI16, hn::LoadU(kU8, bytes));
 }
 
-template <bool kGuided, int kChunks, int kHalvings>
+template <bool kScaled, int kChunks, int kHalvings>
 HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
   // NEON has distances without differences, so there the centre is better taken off at the end.
-  constexpr bool kSumsSamples = BILATERAL_NEON && !kGuided;
-  const ptrdiff_t next_guide = kGuided ? job.plane_bytes : 0;
+  constexpr bool kSumsSamples = BILATERAL_NEON && !kScaled;
+  const ptrdiff_t next_key = kScaled ? job.plane_bytes : 0;
   for (int x = 0; x < job.width; x += kByteLanes) {
     const uint8_t* pixels = job.first_pixel + x;
     const auto load = [pixels](ptrdiff_t a, ptrdiff_t b) HWY_ATTR {
       return BytePair<I8>::Of(LoadSignedBytes(pixels + a), LoadSignedBytes(pixels + b));
     };
-    const BytePair<I8> centres[2] = {load(0, next_guide), load(2 * next_guide, 3 * next_guide)};
+    const BytePair<I8> centres[2] = {load(0, next_key), load(2 * next_key, 3 * next_key)};
     WideWords weighted_diff;
     WideWords total;
     const PlacedStep* step = job.first_step;
     do {
       const DistanceTable<kChunks, kHalvings> table(step->weights);
       const auto add_pair = [&](int tap) HWY_ATTR {
-        const BytePair<I8> guides = load(step->offsets[tap], step->offsets[tap + 1]);
+        const BytePair<I8> keys = load(step->offsets[tap], step->offsets[tap + 1]);
         const BytePair<I8>& centre = centres[tap / 2];
         const auto weigh = [&](int part) HWY_ATTR {
-          return table(ByteDistance(guides.parts[part], centre.parts[part]),
+          return table(ByteDistance(keys.parts[part], centre.parts[part]),
                        hn::LoadDup128(kU8, step->roundings[BILATERAL_NEON ? tap + part : tap]));
         };
         const BytePair<U8> weights = {weigh(0), weigh(1)};
-        const BytePair<I8> differences = {hn::SaturatedSub(guides.parts[0], centre.parts[0]),
-                                          hn::SaturatedSub(guides.parts[1], centre.parts[1])};
-        weighted_diff.AddProducts(weights, kSumsSamples ? guides : differences);
+        const BytePair<I8> differences = {hn::SaturatedSub(keys.parts[0], centre.parts[0]),
+                                          hn::SaturatedSub(keys.parts[1], centre.parts[1])};
+        weighted_diff.AddProducts(weights, kSumsSamples ? keys : differences);
         return weights;
       };
       const BytePair<U8> first = add_pair(0);
@@ -92,12 +92,12 @@ HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
 template <int kChunks, int kHalvings>
 HWY_FLATTEN void SumTapsInWords(const RowJob job) {
   for (int x = 0; x < job.width; x += kWordLanes) {
-    const uint8_t* guides = job.first_pixel + x * sizeof(int16_t);
-    const uint8_t* values = guides + GuideCount(Lanes::kWords) * job.plane_bytes;
-    const uint8_t* odd_values = values - job.plane_bytes;  // odd offsets lead to the second guide
+    const uint8_t* keys = job.first_pixel + x * sizeof(int16_t);
+    const uint8_t* values = keys + KeyCount(Lanes::kWords) * job.plane_bytes;
+    const uint8_t* odd_values = values - job.plane_bytes;  // odd offsets lead to the second key
     const I16 own_value = LoadSignedWords(values);
-    const I16 even_guide = LoadSignedWords(guides);
-    const I16 odd_guide = LoadSignedWords(guides + job.plane_bytes);
+    const I16 even_key = LoadSignedWords(keys);
+    const I16 odd_key = LoadSignedWords(keys + job.plane_bytes);
     I16 weighted_diff = hn::Zero(kI16);
     WideWords total;
     const PlacedStep* step = job.first_step;
@@ -106,8 +106,8 @@ HWY_FLATTEN void SumTapsInWords(const RowJob job) {
       const auto add_pair = [&](int tap) HWY_ATTR {
         const ptrdiff_t a = step->offsets[tap];
         const ptrdiff_t b = step->offsets[tap + 1];
-        const I8 differences = PackBlocks(hn::SaturatedSub(even_guide, LoadSignedWords(guides + a)),
-                                          hn::SaturatedSub(odd_guide, LoadSignedWords(guides + b)));
+        const I8 differences = PackBlocks(hn::SaturatedSub(even_key, LoadSignedWords(keys + a)),
+                                          hn::SaturatedSub(odd_key, LoadSignedWords(keys + b)));
         const U8 weights = table(hn::BitCast(kU8, hn::Abs(differences)),
                                  hn::LoadDup128(kU8, step->roundings[tap]));
         const auto weighted = [&](const uint8_t* value, U8 fraction) HWY_ATTR {

@@ -1,5 +1,5 @@
-// Masks and depth maps are mostly flat, and a flat window has its own value for a mean, whatever
-// the guide. This finds the rest.
+// Finds the runs of a row whose window is not flat. Masks and depth maps are mostly flat, and there
+// the mean is the sample itself, whatever the guide.
 #if defined(BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_
 #undef BILATERAL_CORE_METHODS_DIRECT_UNEVEN_RUNS_INL_H_

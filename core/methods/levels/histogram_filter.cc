@@ -1,13 +1,74 @@
-#include "core/methods/levels/histogram_filter.h"
-
+// The filter from local histograms. They are summed and smoothed on a coarse grid of nodes, and the
+// range kernel is applied there afterwards, so a pixel touches only the two bins around its value.
 #include <algorithm>
 #include <numeric>
+#include <optional>
 #include <string>
 #include <utility>
 
+#include "core/methods/levels/hole_filler.h"
 #include "core/methods/levels/levels.h"
+#include "core/methods/levels/plane_histograms.h"
 
 namespace bilateral {
+namespace {
+
+class HistogramFilter : public BlockFilter {
+ public:
+  // The plan is from PlanHistograms(), for the lanes of spec.target.
+  HistogramFilter(const ChannelSpec& spec, HistogramPlan plan);
+
+  void TakeScratch(Size block, Arena& arena) const override { Carve(block, arena); }
+  PerStage Work(Size block, double components) const override {
+    return plan_.Work(block, components);
+  }
+  void Run(const BlockInput& in, const Tile& out, Arena arena, BlockLog& log) const override;
+  const Prepass* OwnPrepass() const override {
+    return plane_histograms_ ? &*plane_histograms_ : nullptr;
+  }
+
+ private:
+  struct Workspace {
+    Tile gathered;   // positions, of every pixel that the nodes gather
+    Tile served;     // of the block's own, where those differ
+    Span* splatted;  // the bins of the pixels that are splatted together
+    Span* bands;     // of those that are sliced together
+    Span* columns;   // of the bands in one row of cells
+    int column_pitch;
+    Span* united;  // of the columns around each node
+    Span* flat;    // with a guide: see SkipFlat()
+    NodeBins* node_bins;
+    BinPlanes histograms;
+    OffsetPlanes offsets;
+    BinPlanes weights;  // for filling holes
+    float* temp;
+    int16_t* ramps;
+  };
+
+  Workspace Carve(Size block, Arena& arena) const;
+  bool ServesAsGathered() const;
+  // Filters the pixels of one window, and returns the least sample above it, or -1.
+  int RunWindow(const BlockInput& in, BinScale::Window window, const Tile& so_far, const Tile& out,
+                Workspace& work, BlockLog& log) const;
+  // Masks are mostly flat, and the mean of a flat window is its value, exactly. Empties the spans
+  // of the bands that have such a window, and of the pixels that no other gathers.
+  void SkipFlat(const Tile& values, Size block, const Workspace& work) const;
+  // Sums and smooths those of the bins in `reached` that hold any pixel, and returns them.
+  Span SumBins(const BlockInput& in, const Tile& positions, Span filled, Span reached,
+               Workspace& work, BlockLog& log) const;
+  // Fills `columns` and `node_bins`, and returns the number of vectors of nodes.
+  int FindNodeBins(Size block, Span smoothed, const Workspace& work) const;
+
+  HistogramPlan plan_;
+  int invalid_value_;
+  PositionKernels positions_;
+  std::unique_ptr<Splat> splat_;
+  std::unique_ptr<Smoother> smoother_;
+  std::unique_ptr<Mixer> mixer_;
+  std::unique_ptr<Slicer> slicer_;
+  std::optional<PlaneHistograms> plane_histograms_;
+  std::optional<HoleFiller> hole_filler_;
+};
 
 HistogramFilter::HistogramFilter(const ChannelSpec& spec, HistogramPlan plan)
     : plan_(std::move(plan)),
@@ -16,8 +77,7 @@ HistogramFilter::HistogramFilter(const ChannelSpec& spec, HistogramPlan plan)
       splat_(plan_.ExactTents() ? MakeTentSplat(plan_, spec) : MakeRunSplat(plan_, spec)),
       smoother_((plan_.paired ? MakePairedSmoother : MakeSeparableSmoother)(
           plan_.spatial, plan_.Cell(), spec.target)),
-      mixer_(plan_.paired ? MakePairedMixer(plan_, spec.target)
-                          : MakeFloatMixer(plan_, spec.target)),
+      mixer_(MakeMixer(plan_, spec.target)),
       slicer_(MakeSlicer(plan_, spec)) {
   if (plan_.plane_wide)
     plane_histograms_.emplace(plan_, invalid_value_, positions_, *splat_, *smoother_, *this);
@@ -28,22 +88,13 @@ HistogramFilter::HistogramFilter(const ChannelSpec& spec, HistogramPlan plan)
   traits_.halo = {plan_.Covered({}).width - lead.width, lead.height};
   traits_.grain = {std::max(plan_.lanes, cell.width), cell.height};
   traits_.smallest_block = std::max(kTileAlignment, traits_.halo.width);
+  traits_.in_place = ServesAsGathered();
   traits_.fixed_components = 2;
   traits_.components_per_count = 1 / plan_.scale.step;
   traits_.description =
       "up to " + std::to_string(static_cast<int>(spec.RangePeak() / plan_.scale.step) + 2) +
       " bins on " + std::to_string(cell.width) + "x" + std::to_string(cell.height) +
       (plan_.plane_wide ? " cells of the whole plane" : " cells");
-}
-
-size_t HistogramFilter::ScratchBytes(Size block) const {
-  Arena arena;
-  Carve(block, arena);
-  return arena.Used();
-}
-
-PerStage HistogramFilter::Work(Size block, double components) const {
-  return plan_.Work(block, components);
 }
 
 bool HistogramFilter::ServesAsGathered() const { return plan_.scale.OneWindow() && !hole_filler_; }
@@ -228,6 +279,8 @@ int HistogramFilter::FindNodeBins(Size block, Span smoothed, const Workspace& wo
   }
   return vectors;
 }
+
+}  // namespace
 
 std::unique_ptr<BlockFilter> MakeLevelsFilter(const ChannelSpec& spec) {
   const int lanes = PositionKernelsFor(spec.target).lanes;

@@ -35,9 +35,8 @@ class LevelExpansion : public NoMixing {
     const F32 gather = hn::Set(kF32, gather_);
     const F32 per_gather = hn::Set(kF32, per_gather_);
     const F32 step = hn::Set(kF32, step_);
-    const Span near = Near(units, value, valid, lattice.gather);
-    R distance = value - hn::Set(kF32, static_cast<float>(units.low + near.low) * step_);
-    for (int i = near.low; i <= near.high; ++i, distance = distance - step) {
+    R distance = value - hn::Set(kF32, static_cast<float>(units.low) * step_);
+    for (int i = 0; i < units.Count(); ++i, distance = distance - step) {
       const R weight = IfNearer(distance, gather, distance.Map(weight_) * valid);
       sums.Add(2 * i, weight);
       sums.Add(2 * i + 1, weight * (distance * per_gather));
@@ -51,9 +50,8 @@ class LevelExpansion : public NoMixing {
     const F32 step = hn::Set(kF32, step_);
     const F32 per_step = hn::Set(kF32, per_step_);
     const auto positive = [](F32 total) HWY_ATTR { return hn::Max(total, Floats(1e-20)); };
-    const Span near = Near(units, value, R::All(Floats(1)), lattice.serve);
-    R distance = value - hn::Set(kF32, static_cast<float>(units.low + near.low) * step_);
-    for (int i = near.low; i <= near.high; ++i, distance = distance - step) {
+    R distance = value - hn::Set(kF32, static_cast<float>(units.low) * step_);
+    for (int i = 0; i < units.Count(); ++i, distance = distance - step) {
       const R share = IfNearer(distance, step, Tent(distance * per_step));
       if (hn::AllTrue(kF32, hn::Eq(share.Max(), hn::Zero(kF32)))) continue;
       const R mean = smoothed[2 * i + 1] / smoothed[2 * i].Map(positive);
@@ -65,23 +63,6 @@ class LevelExpansion : public NoMixing {
   Lattice lattice;
 
  private:
-  // Those of `units`, counted from the first, that may be within `distance` of a valid lane.
-  template <typename R>
-  HWY_INLINE Span Near(Span units, const R& value, const R& valid, double distance) const {
-    constexpr int kWorthNarrowing = 16;
-    if (units.Count() <= kWorthNarrowing) return {0, units.Count() - 1};
-    const R position = MulAdd(value, Floats(per_step_), Floats(-units.low));
-    const auto reach = static_cast<float>(distance * per_step_ + 0.01);
-    const F32 middle = Floats(units.Count() / 2.0);
-    // Lanes that are out of the question move far away.
-    const R counts = IfNearer(position - middle, hn::Add(middle, hn::Set(kF32, reach)), valid);
-    const R away = NegMulAdd(counts, Floats(1e6), Floats(1e6));
-    const float low = hn::GetLane(hn::MinOfLanes(kF32, (position + away).Min()));
-    const float high = hn::GetLane(hn::MaxOfLanes(kF32, (position - away).Max()));
-    return {std::max(static_cast<int>(low - reach + 1), 0),
-            std::min(static_cast<int>(high + reach), units.Count() - 1)};
-  }
-
   RangeWeight weight_;
   // The lattice's, ready for vectors.
   float step_ = static_cast<float>(lattice.step);

@@ -18,6 +18,7 @@
 #include <hwy/highway.h>
 
 #include "core/base/simd/dispatch.h"
+#include "core/base/simd/rows-inl.h"
 #include "core/image/tile_scan-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -71,11 +72,7 @@ class SortedFilter : public BlockFilter {
                           std::to_string(down.side) + " cells";
   }
 
-  size_t ScratchBytes(Size block) const override {
-    Arena arena;
-    Carve(block, arena);
-    return arena.Used();
-  }
+  void TakeScratch(Size block, Arena& arena) const override { Carve(block, arena); }
 
   PerStage Work(Size block, double /*components*/) const override {
     const Size cells = MostCells(block);
@@ -258,33 +255,24 @@ class SortedFilter : public BlockFilter {
             {1 - upper, upper}};
   }
 
-  // Sums kVectors of the rings of a pixel's nodes, from `slot` on. Two nodes at a time keep enough
+  // Sums one vector of the rings of a pixel's nodes, at `slot`. Four nodes at a time keep enough
   // sums in flight.
-  template <int kVectors>
   HWY_INLINE void Smooth(const Sweep& sweep, const float* first, int slot) const {
     const ptrdiff_t node_floats = sums_ * ring_;
     const Size nodes = NodesRead();
-    F32 sums[2 * kVectors];
-#pragma GCC unroll 8
-    for (F32& sum : sums) sum = hn::Zero(kF32);
-    for (int y = 0; y < nodes.height; ++y) {
-      const float* histograms = first + y * sweep.row * node_floats + slot;
-      const float* shares = sweep.shares + y * (nodes.width + 1);
-      for (int x = 0; x < nodes.width; x += 2, histograms += 2 * node_floats) {
-#pragma GCC unroll 8
-        for (int i = 0; i < 2 * kVectors; ++i) {
-          const int node = i / kVectors;
-          sums[i] = hn::MulAdd(
-              hn::Load(kF32, histograms + node * node_floats + i % kVectors * kFloatLanes),
-              hn::Set(kF32, shares[x + node]), sums[i]);
-        }
+    Rows<4> sums;
+    for (int y = 0; y < nodes.height; y += 2) {
+      for (int x = 0; x < nodes.width; x += 2) {
+        const float* rings = first + (y * sweep.row + x) * node_floats + slot;
+        const float* shares = sweep.shares + y * (nodes.width + 1) + x;
+        sums = Rows<4>::Of([&](int i) HWY_ATTR {
+          return hn::MulAdd(hn::Load(kF32, rings + (i / 2 * sweep.row + i % 2) * node_floats),
+                            hn::Set(kF32, shares[i / 2 * (nodes.width + 1) + i % 2]),
+                            sums.vectors[i]);
+        });
       }
     }
-#pragma GCC unroll 4
-    for (int i = 0; i < kVectors; ++i) {
-      hn::Store(hn::Add(sums[i], sums[kVectors + i]), kF32,
-                sweep.smoothed + slot + i * kFloatLanes);
-    }
+    hn::Store(sums.Sum(), kF32, sweep.smoothed + slot);
   }
 
   HWY_NOINLINE uint16_t Filtered(const Sweep& sweep, Place place, int bin) const {
@@ -308,22 +296,7 @@ class SortedFilter : public BlockFilter {
     const int node_floats = sums_ * ring_;
     const float* first =
         corner.rings - (radius.height * ptrdiff_t{sweep.row} + radius.width) * node_floats;
-    int done = 0;
-    for (; done + 4 * kFloatLanes < node_floats; done += 3 * kFloatLanes)
-      Smooth<3>(sweep, first, done);
-    switch ((node_floats - done) / kFloatLanes) {
-      case 1:
-        Smooth<1>(sweep, first, done);
-        break;
-      case 2:
-        Smooth<2>(sweep, first, done);
-        break;
-      case 3:
-        Smooth<3>(sweep, first, done);
-        break;
-      default:
-        Smooth<4>(sweep, first, done);
-    }
+    for (int slot = 0; slot < node_floats; slot += kFloatLanes) Smooth(sweep, first, slot);
     const auto smoothed = [&](int slot) HWY_ATTR { return hn::Load(kF32, sweep.smoothed + slot); };
     F32 total = hn::Zero(kF32);
     F32 sum = hn::Zero(kF32);
@@ -386,7 +359,7 @@ std::unique_ptr<BlockFilter> MakeSortedFilter(const ChannelSpec& spec) {
   const double largest =
       kernel.shape == SpatialShape::kCustom ? kLargestForTable : kMaxSigmaSpatial;
   const auto axis = [&](double sigma) {
-    return TentAxis{static_cast<int>(std::lround(std::clamp(sigmas * sigma, 2.0, largest)))};
+    return TentAxis{static_cast<int>(std::clamp(sigmas * sigma, 2.0, largest))};
   };
   return BILATERAL_DISPATCH(NewSortedFilter, spec.target)(spec, axis(kernel.sigma_x),
                                                           axis(kernel.sigma_y));

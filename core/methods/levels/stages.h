@@ -100,8 +100,7 @@ class Mixer {
 inline size_t MixerTempFloats(const HistogramPlan& plan) {
   return static_cast<size_t>(plan.lanes) * (plan.scale.bins + 2 * plan.range.Radius() + 2);
 }
-std::unique_ptr<Mixer> MakePairedMixer(const HistogramPlan& plan, SimdTarget target);
-std::unique_ptr<Mixer> MakeFloatMixer(const HistogramPlan& plan, SimdTarget target);
+std::unique_ptr<Mixer> MakeMixer(const HistogramPlan& plan, SimdTarget target);
 
 // Moves each pixel by what the two bins and the four nodes around it say.
 class Slicer {

@@ -36,6 +36,19 @@ START_TEST(test_block_size_changes_no_pixel) {
 }
 END_TEST
 
+// A filter writes over its input, unless the driver still needs that.
+START_TEST(test_filtering_in_place_changes_no_pixel) {
+  const Picture input = Landscape(139, 75);
+  for (const double spatial : {1.4, 4.3, 24.0}) {
+    Settings settings = SettingsOf(Method::kAuto, spatial, 20);
+    const Picture in_place = Run(Target(_i), input, settings).picture;
+    settings.regions = Regions::kInside;
+    settings.region = {0, 0, input.width, input.height};
+    ck_assert(Run(Target(_i), input, settings).picture.samples == in_place.samples);
+  }
+}
+END_TEST
+
 START_TEST(test_earlier_frames_change_no_pixel) {
   const Picture input = Landscape(139, 75);
   for (const Method method : kAllMethods) {
@@ -126,6 +139,7 @@ END_TEST
 
 void AddTests(TCase* tests) {
   AddForEachTarget(tests, test_block_size_changes_no_pixel);
+  AddForEachTarget(tests, test_filtering_in_place_changes_no_pixel);
   AddForEachTarget(tests, test_earlier_frames_change_no_pixel);
   tcase_add_test(tests, test_small_blocks_need_fewer_components);
   tcase_add_test(tests, test_model_follows_the_picture_and_the_radius);
