@@ -7,8 +7,6 @@
 namespace bilateral {
 namespace {
 
-constexpr int kBandRows = 16;
-
 // The widest window, and the five depths that rate a sample, must fit in a plane's border.
 static_assert(kMaskTuning.radius * kMaskTuning.least_tap_distance <= FloatPlane::kBorder);
 static_assert(2 * kDepthTuning.least_tap_distance <= FloatPlane::kBorder);
@@ -52,15 +50,6 @@ Fitter::Fitter(FitKind kind, const Layout& input, const Layout& guide, int field
                Upsampler::ScratchBytes() + guide_.ScratchBytes(Upsampler::kGuideBlock));
 }
 
-// Calls task(y, thread) for each row of samples.
-template <typename Task>
-void Fitter::ForEachRow(Workers& workers, const Task& task) const {
-  RunBlocks(workers, {BlockGrid{from_, {from_.width, kBandRows}}},
-            [&](int, const BlockJob& job, int thread) {
-              for (int j = 0; j < job.block.size.height; ++j) task(job.block.y + j, thread);
-            });
-}
-
 // Makes room for the new frame's colours. The list grows only as far as it is found to be needed.
 void Fitter::StartFrame(int input_age) {
   if (history_age_) ++*history_age_;
@@ -73,7 +62,7 @@ void Fitter::StartFrame(int input_age) {
 // Returns whether there is a hole.
 bool Fitter::LoadSamples(const InputRows& rows, int invalid_value, Workers& workers) {
   std::atomic<bool> has_holes = false;
-  ForEachRow(workers, [&](int y, int thread) {
+  ForEachRow(workers, from_, [&](int y, int thread) {
     Arena arena = workers.Scratch(thread);
     const Tiles tiles = input_.Carve({from_.width, 1}, {}, arena);
     input_.Samples().Unpack(rows, 0, y, {from_.width, 1}, tiles);
@@ -104,12 +93,12 @@ float Fitter::StillChange() {
 void Fitter::Steady(int age, double strength, Workers& workers) {
   if (history_age_) {
     if (change_.Bytes() == 0) change_ = FloatPlane(from_);
-    ForEachRow(workers, [&](int y, int) {
+    ForEachRow(workers, from_, [&](int y, int) {
       kernels_.measure_change(colours_[*history_age_], colours_[age], y, change_);
     });
     const float still = StillChange();
     const auto most = static_cast<float>(strength * kMostHistory);
-    ForEachRow(workers,
+    ForEachRow(workers, from_,
                [&](int y, int) { kernels_.steady(history_, change_, still, most, y, values_); });
   }
   history_ = values_;
@@ -131,7 +120,7 @@ void Fitter::Run(const InputFrame& in, const InputFrame& guide, const OutputFram
   const ColourPlanes& colours = colours_[age];
   const Packing& packing = input_.Samples();
   if (steadies) Steady(age, options.temporal_strength, workers);
-  ForEachRow(workers, [&](int y, int) {
+  ForEachRow(workers, from_, [&](int y, int) {
     if (kind_ == FitKind::kMask) kernels_.rate_mask(values_, packing.peak, y, confidence_);
     if (kind_ == FitKind::kDepth) kernels_.rate_depth(values_, tap_spacing_, y, confidence_);
   });

@@ -37,8 +37,6 @@ class Fitter {
   bool LoadSamples(const InputRows& rows, int invalid_value, Workers& workers);
   void Steady(int age, double strength, Workers& workers);
   float StillChange();
-  template <typename Task>
-  void ForEachRow(Workers& workers, const Task& task) const;
 
   FitKind kind_;
   SimdTarget target_;

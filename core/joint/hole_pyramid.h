@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "core/joint/upsampler.h"
+#include "core/joint/sample_kernels.h"
 
 namespace bilateral {
 
@@ -22,18 +22,15 @@ class HolePyramid {
 
  private:
   struct Scale {
-    FloatPlane values;
-    FloatPlane confidence;
-    ColourPlanes colours;
+    SamplePlanes samples;
     Upsampler to_finer;
-
-    Samples AsSamples() const { return {values, confidence, colours}; }
   };
 
-  static bool Halve(const Samples& finer, Scale& scale, Workers& workers);
-  static void FillFrom(const Scale& scale, FloatPlane& values, FloatPlane& confidence,
-                       const ColourPlanes& colours, int peak, Workers& workers);
+  bool Halve(const Samples& finer, SamplePlanes& half, Workers& workers) const;
+  void FillFrom(const Scale& scale, FloatPlane& values, FloatPlane& confidence,
+                const ColourPlanes& colours, int peak, Workers& workers) const;
 
+  SampleKernels kernels_;
   std::vector<Scale> scales_;  // from half the size down to one sample
 };
 

@@ -1,7 +1,5 @@
 #include "core/joint/sample_kernels.h"
 
-#include "core/joint/upsampler.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/joint/sample_kernels.cc"
 #include <hwy/foreach_target.h>
@@ -77,12 +75,15 @@ void Steady(const FloatPlane& last, const FloatPlane& change, float still, float
   });
 }
 
+// With the fourth power of the distance from half the range. Higher powers score a little better on
+// hard outlines, but would erode a subject of which the model is not quite sure.
 void RateMask(const FloatPlane& values, int peak, int y, FloatPlane& confidence) {
   constexpr float kLeast = kMaskTuning.mixed_confidence;
   const float* row = values.Row(y);
   WriteRow(confidence, y, [&](int x) HWY_ATTR {
     const F32 value = hn::LoadU(kF32, row + x);
-    const F32 certainty = hn::MulAdd(value, Floats(2.0 / peak), Floats(-1));
+    const F32 from_middle = hn::MulAdd(value, Floats(2.0 / peak), Floats(-1));
+    const F32 certainty = hn::Mul(from_middle, from_middle);
     return hn::IfThenZeroElse(IsHole(value), hn::MulAdd(hn::Mul(certainty, certainty),
                                                         Floats(1 - kLeast), Floats(kLeast)));
   });
@@ -113,10 +114,57 @@ void RateDepth(const FloatPlane& values, Size tap_spacing, int y, FloatPlane& co
   });
 }
 
+// The 2x2 samples that a vector of halved ones, from (x, y) on, stand for.
+struct Squares {
+  HWY_INLINE Squares(const FloatPlane& finer, int x, int y) {
+    hn::LoadInterleaved2(kF32, finer.Row(2 * y) + 2 * x, top_left, top_right);
+    hn::LoadInterleaved2(kF32, finer.Row(2 * y + 1) + 2 * x, bottom_left, bottom_right);
+  }
+
+  F32 top_left, top_right, bottom_left, bottom_right;
+};
+
+bool Halve(const Samples& finer, int y, SamplePlanes& half) {
+  const int width = half.values.Extent().width;
+  bool has_hole = false;
+  for (int x = 0; x < width; x += kFloatLanes) {
+    const Squares rating(finer.confidence, x, y);
+    const F32 top = hn::Max(rating.top_left, rating.top_right);
+    const F32 bottom = hn::Max(rating.bottom_left, rating.bottom_right);
+    const auto keep_best = [&](const FloatPlane& from, FloatPlane& to) HWY_ATTR {
+      const Squares own(from, x, y);
+      const F32 upper = hn::IfThenElse(hn::Eq(rating.top_left, top), own.top_left, own.top_right);
+      const F32 lower =
+          hn::IfThenElse(hn::Eq(rating.bottom_left, bottom), own.bottom_left, own.bottom_right);
+      hn::StoreU(hn::IfThenElse(hn::Lt(top, bottom), lower, upper), kF32, to.Row(y) + x);
+    };
+    keep_best(finer.values, half.values);
+    for (int c = 0; c < kColourChannels; ++c) keep_best(finer.colours[c], half.colours[c]);
+    const F32 best = hn::Max(top, bottom);
+    hn::StoreU(best, kF32, half.confidence.Row(y) + x);
+    const auto inside = hn::FirstN(kF32, std::min(width - x, kFloatLanes));
+    has_hole |= !hn::AllFalse(kF32, hn::And(inside, hn::Eq(best, hn::Zero(kF32))));
+  }
+  half.values.FillBorders(y);
+  half.confidence.FillBorders(y);
+  for (FloatPlane& colour : half.colours) colour.FillBorders(y);
+  return has_hole;
+}
+
+void FillHoles(const uint16_t* filled, int count, float* values, float* confidence) {
+  for (int x = 0; x < count; x += kFloatLanes) {
+    const F32 value = hn::LoadU(kF32, values + x);
+    const F32 rating = hn::LoadU(kF32, confidence + x);
+    hn::StoreU(hn::IfThenElse(IsHole(value), LoadAsFloats(filled + x), value), kF32, values + x);
+    hn::StoreU(hn::IfThenElse(IsHole(value), Floats(kFilledConfidence), rating), kF32,
+               confidence + x);
+  }
+}
+
 }  // namespace
 
 SampleKernels OwnSampleKernels() {
-  return {LoadValues, PickColumns, MeasureChange, Steady, RateMask, RateDepth};
+  return {LoadValues, PickColumns, MeasureChange, Steady, RateMask, RateDepth, Halve, FillHoles};
 }
 
 }  // namespace bilateral::HWY_NAMESPACE

@@ -1,12 +1,24 @@
-// Prepares the samples of a mask or a depth map for the Upsampler, at the input's size. Each kernel
-// writes row `y` of its last argument, borders included.
+// Prepares the samples of a mask or a depth map for the Upsampler, at the input's size. A kernel
+// that takes `y` writes that row of its last argument, borders included.
 #ifndef BILATERAL_CORE_JOINT_SAMPLE_KERNELS_H_
 #define BILATERAL_CORE_JOINT_SAMPLE_KERNELS_H_
 
 #include "core/base/simd/target.h"
 #include "core/joint/float_plane.h"
+#include "core/joint/upsampler.h"
 
 namespace bilateral {
+
+struct SamplePlanes {
+  explicit SamplePlanes(Size size)
+      : values(size), confidence(size), colours(NewColourPlanes(size)) {}
+
+  Samples ForReading() const { return {values, confidence, colours}; }
+
+  FloatPlane values;
+  FloatPlane confidence;
+  ColourPlanes colours;
+};
 
 struct SampleKernels {
   // The invalid value becomes kHole. Returns whether the row has one.
@@ -22,9 +34,24 @@ struct SampleKernels {
                  FloatPlane& values);
   void (*rate_mask)(const FloatPlane& values, int peak, int y, FloatPlane& confidence);
   void (*rate_depth)(const FloatPlane& values, Size tap_spacing, int y, FloatPlane& confidence);
+  // Of each 2x2 samples, keeps the one with the most confidence: a mean would belong to no surface.
+  // Returns whether the row has a hole.
+  bool (*halve)(const Samples& finer, int y, SamplePlanes& half);
+  // Gives the holes among `count` samples the values of `filled`. It goes on to the vector's end.
+  void (*fill_holes)(const uint16_t* filled, int count, float* values, float* confidence);
 };
 
 SampleKernels SampleKernelsFor(SimdTarget target);
+
+// Calls task(y, thread) for each row of a plane.
+template <typename Task>
+void ForEachRow(Workers& workers, Size plane, const Task& task) {
+  constexpr int kBandRows = 16;
+  RunBlocks(workers, {BlockGrid{plane, {plane.width, kBandRows}}},
+            [&](int, const BlockJob& job, int thread) {
+              for (int j = 0; j < job.block.size.height; ++j) task(job.block.y + j, thread);
+            });
+}
 
 }  // namespace bilateral
 

@@ -25,7 +25,7 @@ struct FitTuning {
   float mixed_confidence;
 };
 
-constexpr FitTuning kMaskTuning = {2, 4, 0.8, 0.8, 10, 1e-4F, 0.05F};
+constexpr FitTuning kMaskTuning = {2, 4, 0.7, 0.7, 10, 1e-4F, 0.01F};
 constexpr FitTuning kDepthTuning = {1, 3, 0.8, 2.5, 25, 1e-3F, 0.1F};
 
 constexpr const FitTuning& TuningFor(FitKind kind) {

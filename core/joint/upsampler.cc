@@ -20,13 +20,13 @@ namespace {
 // load and a shuffle do the work of a gather.
 class Columns {
  public:
-  HWY_INLINE Columns(const WindowAxis& across, int x)
-      : first_(across.nearest[x]),
-        lanes_(hn::IndicesFromVec(
-            kF32, hn::Sub(hn::LoadU(kI32, &across.nearest[x]), hn::Set(kI32, first_)))) {}
+  HWY_INLINE explicit Columns(const int32_t* nearest)
+      : first_(*nearest),
+        lanes_(hn::IndicesFromVec(kF32, hn::Sub(hn::LoadU(kI32, nearest), hn::Set(kI32, first_)))) {
+  }
 
   // For each column, the sample `shift` to the right of its nearest one.
-  HWY_INLINE F32 At(const float* row, int shift = 0) const {
+  HWY_INLINE F32 At(const float* row, ptrdiff_t shift = 0) const {
     return hn::TableLookupLanes(hn::LoadU(kF32, row + (first_ + shift)), lanes_);
   }
 
@@ -39,15 +39,48 @@ struct Colour {
   F32 y, u, v;
 };
 
-// The samples from which pixels are interpolated that have one nearest row: in that row and the two
-// beside it, the nearest sample and its neighbour on the pixel's side.
+// Where the windows of a strip find their data. A strip is a few output rows that have the same
+// nearest row of samples.
+template <int kSide>
+struct Strip {
+  struct TapRow {
+    const float* values;
+    const float* confidence;
+    std::array<const float*, kColourChannels> colours;
+  };
+
+  Strip(const UpsamplingBlock& job, int top)
+      : tap_spacing(job.across.tap_spacing), row_offsets(&job.down.offset[top]) {
+    const Samples& samples = job.samples;
+    const int nearest = job.down.nearest[top];
+    for (int j = 0; j < 3; ++j) nearby[j] = samples.values.Row(nearest + j - 1);
+    for (int j = 0; j < kSide; ++j) {
+      const int y = nearest + (j - kSide / 2) * job.down.tap_spacing;
+      taps[j] = {samples.values.Row(y),
+                 samples.confidence.Row(y),
+                 {samples.colours[0].Row(y), samples.colours[1].Row(y), samples.colours[2].Row(y)}};
+      column_weights[j] = job.across.weights[j].data();
+      row_weights[j] = &job.down.weights[j][top];
+    }
+  }
+
+  int tap_spacing;
+  const float* row_offsets;              // this and row_weights start at the strip's first row
+  std::array<const float*, 3> nearby{};  // the nearest row of values, and the two beside it
+  std::array<TapRow, kSide> taps{};
+  std::array<const float*, kSide> column_weights{};
+  std::array<const float*, kSide> row_weights{};
+};
+
+// The samples from which a strip's pixels are interpolated: in each of three rows, the nearest
+// sample and its neighbour on the pixel's side.
 struct Nearby {
-  HWY_INLINE Nearby(const FloatPlane& values, int row, const Columns& columns, F32 offset)
+  HWY_INLINE Nearby(const std::array<const float*, 3>& rows, const Columns& columns, F32 offset)
       : side_share(hn::Abs(offset)) {
     const auto leans_left = hn::Lt(offset, hn::Zero(kF32));
 #pragma GCC unroll 9
     for (int j = 0; j < 3; ++j) {
-      const float* samples = values.Row(row + j - 1);
+      const float* samples = rows[j];
       own[j] = columns.At(samples);
       side[j] = hn::IfThenElse(leans_left, columns.At(samples, -1), columns.At(samples, 1));
       between[j] = hn::MulAdd(hn::Sub(side[j], own[j]), side_share, own[j]);
@@ -87,7 +120,7 @@ struct Nearby {
   F32 between[3];
 };
 
-// The taps of a vector of columns, which serve all output rows that have the same nearest row.
+// The taps of a vector of columns, which serve all rows of a strip.
 template <FitKind kKind>
 struct Window {
   static constexpr FitTuning kTuning = TuningFor(kKind);
@@ -101,24 +134,20 @@ struct Window {
     return i * i + j * j < 8;
   }
 
-  HWY_INLINE Window(const UpsamplingBlock& job, int row, const Columns& columns, int x) {
-    const Samples& samples = job.samples;
-#pragma GCC unroll 9
+  HWY_INLINE Window(const Strip<kSide>& strip, const Columns& columns, int x) {
+#pragma GCC unroll 5
     for (int j = 0; j < kSide; ++j) {
-      const int y = row + (j - kTuning.radius) * job.down.tap_spacing;
-      const float* rows[] = {samples.values.Row(y), samples.confidence.Row(y),
-                             samples.colours[0].Row(y), samples.colours[1].Row(y),
-                             samples.colours[2].Row(y)};
-#pragma GCC unroll 9
+      const auto row = strip.taps[j];
+#pragma GCC unroll 5
       for (int i = 0; i < kSide; ++i) {
-        const int shift = (i - kTuning.radius) * job.across.tap_spacing;
         const int tap = j * kSide + i;
         if (!IsUsed(tap)) continue;
-        values[tap] = columns.At(rows[0], shift);
-        priors[tap] =
-            hn::Mul(columns.At(rows[1], shift), hn::LoadU(kF32, &job.across.weights[i][x]));
-        colours[tap] = {columns.At(rows[2], shift), columns.At(rows[3], shift),
-                        columns.At(rows[4], shift)};
+        const int shift = (i - kTuning.radius) * strip.tap_spacing;
+        values[tap] = columns.At(row.values, shift);
+        priors[tap] = hn::Mul(columns.At(row.confidence, shift),
+                              hn::LoadU(kF32, strip.column_weights[i] + x));
+        colours[tap] = {columns.At(row.colours[0], shift), columns.At(row.colours[1], shift),
+                        columns.At(row.colours[2], shift)};
       }
     }
   }
@@ -145,14 +174,15 @@ constexpr double kLeastTotal = 1e-30;
 
 class MaskWindow : Window<FitKind::kMask> {
  public:
+  using Window::kSide;
   using Window::kTuning;
 
-  HWY_INLINE MaskWindow(const UpsamplingBlock& job, int row, const Columns& columns, int x)
-      : Window(job, row, columns, x) {}
+  HWY_INLINE MaskWindow(const Strip<kSide>& strip, const Columns& columns, int x)
+      : Window(strip, columns, x) {}
 
   HWY_INLINE static F32 Tolerance(F32, int peak) { return Floats(peak * kMaskAgreement); }
 
-  HWY_INLINE F32 Fit(const Colour& pixel, const Nearby&, const WindowAxis& down, int y) const {
+  HWY_INLINE F32 Fit(const Colour& pixel, const Nearby&, const Strip<kSide>& strip, int y) const {
     F32 sum = hn::Zero(kF32);
     F32 total = Floats(kLeastTotal);
 #pragma GCC unroll 9
@@ -166,7 +196,7 @@ class MaskWindow : Window<FitKind::kMask> {
         row_sum = hn::MulAdd(weight, values[tap], row_sum);
         row_total = hn::Add(row_total, weight);
       }
-      const F32 row_weight = hn::Set(kF32, down.weights[j][y]);
+      const F32 row_weight = hn::Set(kF32, strip.row_weights[j][y]);
       sum = hn::MulAdd(row_sum, row_weight, sum);
       total = hn::MulAdd(row_total, row_weight, total);
     }
@@ -176,10 +206,11 @@ class MaskWindow : Window<FitKind::kMask> {
 
 class DepthWindow : Window<FitKind::kDepth> {
  public:
+  using Window::kSide;
   using Window::kTuning;
 
-  HWY_INLINE DepthWindow(const UpsamplingBlock& job, int row, const Columns& columns, int x)
-      : Window(job, row, columns, x) {
+  HWY_INLINE DepthWindow(const Strip<kSide>& strip, const Columns& columns, int x)
+      : Window(strip, columns, x) {
 #pragma GCC unroll 9
     for (int tap = 0; tap < kTaps; ++tap) {
 #pragma GCC unroll 9
@@ -194,12 +225,12 @@ class DepthWindow : Window<FitKind::kDepth> {
 
   // The weighted median is the lowest value that has at least as much weight at or below it as
   // above. Finding it so needs no sorting.
-  HWY_INLINE F32 Fit(const Colour& pixel, const Nearby& nearby, const WindowAxis& down,
+  HWY_INLINE F32 Fit(const Colour& pixel, const Nearby& nearby, const Strip<kSide>& strip,
                      int y) const {
     F32 weights[kTaps];
 #pragma GCC unroll 9
     for (int j = 0; j < kSide; ++j) {
-      const F32 row_weight = hn::Set(kF32, down.weights[j][y]);
+      const F32 row_weight = hn::Set(kF32, strip.row_weights[j][y]);
 #pragma GCC unroll 9
       for (int tap = j * kSide; tap < (j + 1) * kSide; ++tap) {
         weights[tap] = hn::Mul(Weight(tap, pixel), row_weight);
@@ -221,7 +252,7 @@ class DepthWindow : Window<FitKind::kDepth> {
       const auto too_low = hn::Lt(balances[tap], hn::Zero(kF32));
       median = hn::Min(median, hn::IfThenElse(too_low, Floats(UINT16_MAX), values[tap]));
     }
-    return nearby.BilinearOnSurface(down.offset[y], median);
+    return nearby.BilinearOnSurface(strip.row_offsets[y], median);
   }
 
  private:
@@ -247,66 +278,66 @@ HWY_INLINE void ScanWindow(const FloatPlane& values, int x, int y, Size spacing,
 
 // For each sample of `row` in `span`, writes 1 if the samples in its window agree, else 0. A hole
 // among those that it is interpolated from is a disagreement too.
-template <typename Fitter>
+template <typename KindWindow>
 HWY_INLINE void FindAgreement(const UpsamplingBlock& job, int row, Span span, float* agree) {
   const Size spacing = {job.across.tap_spacing, job.down.tap_spacing};
   const FloatPlane& values = job.samples.values;
   for (int x = span.low; x <= span.high; x += kFloatLanes) {
     F32 lowest = hn::LoadU(kF32, values.Row(row) + x);
     F32 highest = lowest;
-    ScanWindow<Fitter::kTuning.radius>(values, x, row, spacing, lowest, highest);
+    ScanWindow<KindWindow::kTuning.radius>(values, x, row, spacing, lowest, highest);
     if (spacing.Area() > 1) ScanWindow<1>(values, x, row, {1, 1}, lowest, highest);
-    const auto agrees = hn::Le(hn::Sub(highest, lowest), Fitter::Tolerance(lowest, job.peak));
+    const auto agrees = hn::Le(hn::Sub(highest, lowest), KindWindow::Tolerance(lowest, job.peak));
     hn::Store(hn::IfThenElseZero(agrees, Floats(1)), kF32, agree + (x - span.low));
   }
 }
 
-// Up to a guide block's rows from `top` on, which share their nearest row of samples.
-template <typename Fitter, bool kHoles>
+// `rows` is at most a guide block's height.
+template <typename KindWindow, bool kHoles>
 void UpsampleStrip(const UpsamplingBlock& job, int top, int rows, float* agree,
                    const Arena& arena) {
   const Block block = job.block;
   const Tile out = job.out.Part(0, top - block.y);
-  const float* row_offsets = &job.down.offset[top];
-  const int row = job.down.nearest[top];
-  const Span span = {job.across.nearest[block.x],
-                     job.across.nearest[block.x + block.size.width - 1]};
-  FindAgreement<Fitter>(job, row, span, agree);
+  const Strip<KindWindow::kSide> strip(job, top);
+  const float* column_offsets = job.across.offset.data();
+  const int32_t* nearest = job.across.nearest.data();
+  const Span span = {nearest[block.x], nearest[block.x + block.size.width - 1]};
+  FindAgreement<KindWindow>(job, job.down.nearest[top], span, agree);
   const F32 invalid = Floats(job.invalid_value);
 
   ColourBlock guide = {};
   for (int i = 0; i < block.size.width; i += kFloatLanes) {
     const int x = block.x + i;
-    const Columns columns(job.across, x);
-    const Nearby nearby(job.samples.values, row, columns, hn::LoadU(kF32, &job.across.offset[x]));
+    const Columns columns(nearest + x);
+    const Nearby nearby(strip.nearby, columns, hn::LoadU(kF32, column_offsets + x));
     const auto is_hole = hn::Lt(nearby.own[1], hn::Zero(kF32));
     const auto store = [&](int j, F32 value) HWY_ATTR {
       StoreRounded(kHoles ? HoleIf(is_hole, invalid, value) : value, out.Row(j) + i);
     };
     const auto agrees = hn::Gt(columns.At(agree, -span.low), hn::Zero(kF32));
     if (hn::AllTrue(kF32, hn::Or(agrees, is_hole))) {
-      for (int j = 0; j < rows; ++j) store(j, nearby.Bilinear(row_offsets[j]));
+      for (int j = 0; j < rows; ++j) store(j, nearby.Bilinear(strip.row_offsets[j]));
       continue;
     }
 
     if (guide.stride == 0) guide = job.guide.Read({block.x, top, {block.size.width, rows}}, arena);
-    const Fitter window(job, row, columns, x);
+    const KindWindow window(strip, columns, x);
     for (int j = 0; j < rows; ++j) {
       const ptrdiff_t at = j * guide.stride + i;
       const Colour pixel = {hn::LoadU(kF32, guide.origin[0] + at),
                             hn::LoadU(kF32, guide.origin[1] + at),
                             hn::LoadU(kF32, guide.origin[2] + at)};
-      store(j, hn::IfThenElse(agrees, nearby.Bilinear(row_offsets[j]),
-                              window.Fit(pixel, nearby, job.down, top + j)));
+      store(j, hn::IfThenElse(agrees, nearby.Bilinear(strip.row_offsets[j]),
+                              window.Fit(pixel, nearby, strip, j)));
     }
   }
 }
 
-template <typename Fitter>
+template <typename KindWindow>
 void UpsampleBlock(const UpsamplingBlock& job, Arena arena) {
   auto* agree = arena.Take<float>(Upsampler::kBlock.width);
   const auto upsample_strip =
-      job.invalid_value < 0 ? UpsampleStrip<Fitter, false> : UpsampleStrip<Fitter, true>;
+      job.invalid_value < 0 ? UpsampleStrip<KindWindow, false> : UpsampleStrip<KindWindow, true>;
   const int end = job.block.y + job.block.size.height;
   for (int top = job.block.y, rows = 0; top < end; top += rows) {
     const int most = std::min(Upsampler::kGuideBlock.height, end - top);

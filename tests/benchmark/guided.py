@@ -95,27 +95,31 @@ def _ffmpeg_ms(frame, sigma):
 
 
 def _modes(frame, table, row):
-    """All inputs but the first are cut from the picture's noisy brightness. Half of each is outline,
-    which is near the worst case."""
+    """The ragged inputs are cut from the picture's noisy brightness. Half of each is outline, which
+    is near the worst case."""
     def small(width, height):
         rows, columns = np.arange(height) * 1080 // height, np.arange(width) * 1920 // width
         return frame[..., 0][np.ix_(rows, columns)]
 
+    def discs(width, height):
+        y, x = np.indices((height, width)) / height
+        return sum(np.hypot(x - centre, y - 0.6) < 0.35 for centre in (0.5, 0.8, 1.3))
+
     mask = np.where(small(256, 144) > 128, 255, 0).astype(np.uint8)
-    person = np.where(np.hypot(*(np.indices(mask.shape).T - (120, 128)).T) < 80, 255, 0)
-    depth = (1000 + small(480, 270) // 64 * 700.0 + np.arange(480)).astype("<u2")
-    holed = np.where(small(480, 270) < 24, 0, depth).astype("<u2")
-    filling = "invalid-value=0 fill-holes=true"
+    room, depth = ((1000 + 700.0 * steps + np.arange(480)).astype("<u2")
+                   for steps in (discs(480, 270), small(480, 270) // 64))
+    room[small(480, 270) < 24] = 0
     table("To 1080p with an NV12 guide, one thread: ms. OpenCV gets 8 bits, already enlarged,"
           " and its bilateral filter only luma",
           "Input", "Its own mode", "`mode=filter`", "OpenCV `jointBilateralFilter`",
           "OpenCV `weightedMedianFilter`")
     for name, plane, mode, sigma, more in (
-            ("256x144 mask of one shape", person.astype(np.uint8), "mask", 8, ""),
+            ("256x144 mask of three discs, steadied", np.uint8(255) * (discs(256, 144) > 0), "mask",
+             8, "temporal-strength=1"),
             ("256x144 mask, ragged", mask, "mask", 8, ""),
-            ("The same, steadied", mask, "mask", 8, "temporal-strength=1"),
-            ("480x270 depth, ragged", depth, "depth", 6, ""),
-            ("The same, with holes to fill", holed, "depth", 6, filling)):
+            ("480x270 depth of three discs, with holes to fill", room, "depth", 6,
+             "invalid-value=0 fill-holes=true"),
+            ("480x270 depth, ragged", depth, "depth", 6, "")):
         hows = (f"mode={mode}", f"sigma-spatial={sigma} sigma-range={RANGE_SIGMA}")
         ours = np.min([[run_joint(plane, frame, f"{how} {more}", 12, "NV12")[0] for how in hows]
                        for _ in range(3)], axis=0)

@@ -226,7 +226,8 @@ GST_START_TEST(test_resizing_keeps_the_colorimetry_and_the_chroma_siting) {
   const GstVideoInfo out = joint.OutputInfo();
   fail_unless_equals_int(out.colorimetry.matrix,
                          __i__ == 0 ? GST_VIDEO_COLOR_MATRIX_BT601 : GST_VIDEO_COLOR_MATRIX_BT709);
-  fail_unless_equals_int(out.chroma_site, video.Info().chroma_site);
+  fail_unless_equals_int(out.chroma_site,
+                         __i__ == 0 ? GST_VIDEO_CHROMA_SITE_JPEG : GST_VIDEO_CHROMA_SITE_MPEG2);
 }
 GST_END_TEST
 
