@@ -22,6 +22,7 @@ stage_recipes() {
   build_with_codecs python3-gi gir1.2-gst-rtsp-server-1.0 python3-numpy ffmpeg fonts-dejavu-core
   export GST_PLUGIN_PATH=$BUILD_DIR/gst
   /usr/bin/python3 -B tests/examples/recipes.py
+  /usr/bin/python3 -B tests/examples/joint_recipes.py
   tests/examples/denoiser_pictures.py "$ci_dir"
 }
 
