@@ -52,8 +52,7 @@ Fitter::Fitter(FitKind kind, const Layout& input, const Layout& guide, int field
 
 // Makes room for the new frame's colours. The list grows only as far as it is found to be needed.
 void Fitter::StartFrame(int input_age) {
-  if (history_age_) ++*history_age_;
-  if (static_cast<int>(colours_.size()) <= std::max(input_age, history_age_.value_or(0))) {
+  if (static_cast<int>(colours_.size()) <= input_age) {
     colours_.push_back(NewColourPlanes(from_));
   }
   std::rotate(colours_.begin(), colours_.end() - 1, colours_.end());
@@ -80,35 +79,39 @@ bool Fitter::LoadSamples(const InputRows& rows, int invalid_value, Workers& work
 // The most change of colour that this frame's noise explains.
 float Fitter::StillChange() {
   constexpr int kStride = 3;  // so that no two of the 3x3 squares overlap
-  some_changes_.clear();
+  std::vector<float>& changes = history_->some_changes;
+  changes.clear();
   for (int y = 0; y < from_.height; y += kStride) {
-    for (int x = 0; x < from_.width; x += kStride) some_changes_.push_back(change_.Row(y)[x]);
+    for (int x = 0; x < from_.width; x += kStride) changes.push_back(history_->change.Row(y)[x]);
   }
-  const auto median = some_changes_.begin() + static_cast<ptrdiff_t>(some_changes_.size() / 2);
-  std::nth_element(some_changes_.begin(), median, some_changes_.end());
+  const auto median = changes.begin() + static_cast<ptrdiff_t>(changes.size() / 2);
+  std::nth_element(changes.begin(), median, changes.end());
   return std::clamp(kStillOverMedian * *median, kLeastStillChange, kMostStillChange);
 }
 
-// Mixes the history into the mask, which belongs to colours_[age], and makes that the history.
-void Fitter::Steady(int age, double strength, Workers& workers) {
-  if (history_age_) {
-    if (change_.Bytes() == 0) change_ = FloatPlane(from_);
-    ForEachRow(workers, from_, [&](int y, int) {
-      kernels_.measure_change(colours_[*history_age_], colours_[age], y, change_);
-    });
-    const float still = StillChange();
-    const auto most = static_cast<float>(strength * kMostHistory);
-    ForEachRow(workers, from_,
-               [&](int y, int) { kernels_.steady(history_, change_, still, most, y, values_); });
+// Adds the mask and its colours to the history, and leaves the result in values_.
+void Fitter::Steady(const ColourPlanes& colours, double strength, Workers& workers) {
+  if (!history_) {
+    history_ = History{values_, colours, FloatPlane(from_), {}};
+    return;
   }
-  history_ = values_;
-  history_age_ = age;
+  History& history = *history_;
+  ForEachRow(workers, from_, [&](int y, int) {
+    kernels_.measure_change(history.colours, colours, y, history.change);
+  });
+  const float still = StillChange();
+  const auto most = static_cast<float>(strength * kMostHistory);
+  ForEachRow(workers, from_, [&](int y, int) {
+    kernels_.steady(values_, history.change, still, most, y, history.values);
+    for (int c = 0; c < kColourChannels; ++c) {
+      kernels_.steady(colours[c], history.change, still, most, y, history.colours[c]);
+    }
+  });
+  values_ = history.values;
 }
 
 void Fitter::Run(const InputFrame& in, const InputFrame& guide, const OutputFrame& out,
                  const Options& options, Workers& workers) {
-  const bool steadies = kind_ == FitKind::kMask && options.temporal_strength > 0;
-  if (!steadies) history_age_.reset();
   workers.Reserve(scratch_bytes_);
   guide_.Select(guide, field_, fields_);
   StartFrame(options.input_age);
@@ -117,9 +120,13 @@ void Fitter::Run(const InputFrame& in, const InputFrame& guide, const OutputFram
                   options.invalid_value, workers);
 
   const int age = std::min(options.input_age, static_cast<int>(colours_.size()) - 1);
-  const ColourPlanes& colours = colours_[age];
+  if (kind_ == FitKind::kMask && options.temporal_strength > 0) {
+    Steady(colours_[age], options.temporal_strength, workers);
+  } else {
+    history_.reset();
+  }
+  const ColourPlanes& colours = history_ ? history_->colours : colours_[age];
   const Packing& packing = input_.Samples();
-  if (steadies) Steady(age, options.temporal_strength, workers);
   ForEachRow(workers, from_, [&](int y, int) {
     if (kind_ == FitKind::kMask) kernels_.rate_mask(values_, packing.peak, y, confidence_);
     if (kind_ == FitKind::kDepth) kernels_.rate_depth(values_, tap_spacing_, y, confidence_);
@@ -139,8 +146,9 @@ void Fitter::Run(const InputFrame& in, const InputFrame& guide, const OutputFram
 }
 
 size_t Fitter::Bytes() const {
-  return (2 + kColourChannels * colours_.size()) * values_.Bytes() + history_.Bytes() +
-         change_.Bytes() + (pyramid_ ? pyramid_->Bytes() : 0);
+  const size_t planes =
+      2 + kColourChannels * colours_.size() + (history_ ? 2 + kColourChannels : 0);
+  return planes * values_.Bytes() + (pyramid_ ? pyramid_->Bytes() : 0);
 }
 
 }  // namespace bilateral

@@ -33,9 +33,17 @@ class Fitter {
   size_t Bytes() const;
 
  private:
+  // Running means of a mask and of its samples' colours, whose noise would shake the outline too.
+  struct History {
+    FloatPlane values;
+    ColourPlanes colours;
+    FloatPlane change;  // of the latest colours
+    std::vector<float> some_changes;
+  };
+
   void StartFrame(int input_age);
   bool LoadSamples(const InputRows& rows, int invalid_value, Workers& workers);
-  void Steady(int age, double strength, Workers& workers);
+  void Steady(const ColourPlanes& colours, double strength, Workers& workers);
   float StillChange();
 
   FitKind kind_;
@@ -57,10 +65,7 @@ class Fitter {
   FloatPlane values_;
   FloatPlane confidence_;
   std::vector<ColourPlanes> colours_;  // of the latest guide frames, the newest first
-  FloatPlane history_;                 // the last mask, steadied
-  std::optional<int> history_age_;     // which of colours_ it belongs to
-  FloatPlane change_;                  // of the colours since then
-  std::vector<float> some_changes_;
+  std::optional<History> history_;
   std::optional<HolePyramid> pyramid_;
 };
 

@@ -23,7 +23,7 @@ HWY_INLINE void WriteRow(FloatPlane& plane, int y, const VectorAt& vector_at) {
   plane.FillBorders(y);
 }
 
-HWY_INLINE auto IsHole(F32 value) { return hn::Lt(value, hn::Zero(kF32)); }
+HWY_INLINE auto IsHole(F32 value) { return hn::Eq(value, Floats(kHole)); }
 
 bool LoadValues(const uint16_t* samples, int invalid_value, int y, FloatPlane& values) {
   const int width = values.Extent().width;
@@ -61,15 +61,15 @@ void MeasureChange(const ColourPlanes& before, const ColourPlanes& after, int y,
   });
 }
 
-void Steady(const FloatPlane& last, const FloatPlane& change, float still, float most, int y,
-            FloatPlane& values) {
+void Steady(const FloatPlane& fresh, const FloatPlane& change, float still, float most, int y,
+            FloatPlane& mean) {
   const float moving = kMovingOverStill * still;
-  WriteRow(values, y, [&](int x) HWY_ATTR {
+  WriteRow(mean, y, [&](int x) HWY_ATTR {
     const F32 stillness = hn::Mul(hn::Sub(Floats(moving), hn::LoadU(kF32, change.Row(y) + x)),
                                   Floats(1 / (moving - still)));
     const F32 share = hn::Mul(hn::Clamp(stillness, hn::Zero(kF32), Floats(1)), Floats(most));
-    const F32 value = hn::LoadU(kF32, values.Row(y) + x);
-    const F32 before = hn::LoadU(kF32, last.Row(y) + x);
+    const F32 value = hn::LoadU(kF32, fresh.Row(y) + x);
+    const F32 before = hn::LoadU(kF32, mean.Row(y) + x);
     return hn::IfThenElse(IsHole(hn::Min(value, before)), value,
                           hn::MulAdd(hn::Sub(before, value), share, value));
   });

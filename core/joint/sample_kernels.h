@@ -28,10 +28,10 @@ struct SampleKernels {
   // The root mean square distance between two frames' colours, over 3x3 samples.
   void (*measure_change)(const ColourPlanes& before, const ColourPlanes& after, int y,
                          FloatPlane& change);
-  // Moves a mask towards its `last` values: by the share `most` where the change is at most
-  // `still`, and by less above that.
-  void (*steady)(const FloatPlane& last, const FloatPlane& change, float still, float most, int y,
-                 FloatPlane& values);
+  // Moves `mean` towards `fresh`. It keeps the share `most` of itself where the change is at most
+  // `still`, and less above that.
+  void (*steady)(const FloatPlane& fresh, const FloatPlane& change, float still, float most, int y,
+                 FloatPlane& mean);
   void (*rate_mask)(const FloatPlane& values, int peak, int y, FloatPlane& confidence);
   void (*rate_depth)(const FloatPlane& values, Size tap_spacing, int y, FloatPlane& confidence);
   // Of each 2x2 samples, keeps the one with the most confidence: a mean would belong to no surface.

@@ -1,6 +1,7 @@
 #include "core/joint/upsampler.h"
 
 #include <cmath>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/joint/upsampler.cc"
@@ -276,8 +277,27 @@ HWY_INLINE void ScanWindow(const FloatPlane& values, int x, int y, Size spacing,
   }
 }
 
-// For each sample of `row` in `span`, writes 1 if the samples in its window agree, else 0. A hole
-// among those that it is interpolated from is a disagreement too.
+// How far the depths around a vector of samples are from a plane: the largest second difference,
+// along five taps across and down, and three on each diagonal. A sample in the air can lie in line
+// with its two neighbours, but not with four.
+HWY_INLINE F32 Bend(const FloatPlane& values, int x, int y, Size spacing) {
+  const auto at = [&](int i, int j) HWY_ATTR {
+    return hn::LoadU(kF32, values.Row(y + j * spacing.height) + (x + i * spacing.width));
+  };
+  const auto bend_at = [&](int i, int j, int right, int down) HWY_ATTR {
+    return hn::Abs(hn::NegMulAdd(Floats(2), at(i, j),
+                                 hn::Add(at(i - right, j - down), at(i + right, j + down))));
+  };
+  F32 bend = hn::Max(bend_at(0, 0, 1, 1), bend_at(0, 0, 1, -1));
+#pragma GCC unroll 3
+  for (int k = -1; k <= 1; ++k) {
+    bend = hn::Max(bend, hn::Max(bend_at(k, 0, 1, 0), bend_at(0, k, 0, 1)));
+  }
+  return bend;
+}
+
+// For each sample of `row` in `span`, writes 1 if the samples in its window agree, else 0. Depths
+// also agree on a steep plane. A hole beside a sample is a disagreement.
 template <typename KindWindow>
 HWY_INLINE void FindAgreement(const UpsamplingBlock& job, int row, Span span, float* agree) {
   const Size spacing = {job.across.tap_spacing, job.down.tap_spacing};
@@ -287,7 +307,11 @@ HWY_INLINE void FindAgreement(const UpsamplingBlock& job, int row, Span span, fl
     F32 highest = lowest;
     ScanWindow<KindWindow::kTuning.radius>(values, x, row, spacing, lowest, highest);
     if (spacing.Area() > 1) ScanWindow<1>(values, x, row, {1, 1}, lowest, highest);
-    const auto agrees = hn::Le(hn::Sub(highest, lowest), KindWindow::Tolerance(lowest, job.peak));
+    const F32 tolerance = KindWindow::Tolerance(lowest, job.peak);
+    auto agrees = hn::Le(hn::Sub(highest, lowest), tolerance);
+    if (std::is_same_v<KindWindow, DepthWindow> && !hn::AllTrue(kF32, agrees)) {
+      agrees = hn::Or(agrees, hn::Le(Bend(values, x, row, spacing), tolerance));
+    }
     hn::Store(hn::IfThenElseZero(agrees, Floats(1)), kF32, agree + (x - span.low));
   }
 }

@@ -93,6 +93,17 @@ START_TEST(test_depth_has_the_outline_of_the_guide_and_its_own_slopes) {
 }
 END_TEST
 
+// A floor, whose samples are 10% apart and more.
+START_TEST(test_steep_plane_gets_no_steps) {
+  const Picture input = Drawn({20, 8}, 16, [](int x, int y) { return 1000 + 16 * x + 400 * y; });
+  const Picture out = Guided(Target(_i), input, Plane(Landscape(320, 128)), For(JointMode::kDepth));
+  const Picture plane = Enlarged(input, 320, 128);
+  for (int y = 32; y < 96; ++y) {
+    for (int x = 32; x < 288; ++x) ck_assert_int_le(std::abs(out.At(x, y) - plane.At(x, y)), 1);
+  }
+}
+END_TEST
+
 START_TEST(test_input_that_was_enlarged_elsewhere_is_sharpened) {
   for (const JointMode mode : {JointMode::kMask, JointMode::kDepth}) {
     const Picture truth = mode == JointMode::kMask ? Disc(8, 255, 0) : Disc(8, 200, 60);
@@ -209,6 +220,7 @@ END_TEST
 void AddTests(TCase* tests) {
   AddForEachTarget(tests, test_mask_takes_the_outline_of_the_guide);
   AddForEachTarget(tests, test_depth_has_the_outline_of_the_guide_and_its_own_slopes);
+  AddForEachTarget(tests, test_steep_plane_gets_no_steps);
   AddForEachTarget(tests, test_input_that_was_enlarged_elsewhere_is_sharpened);
   AddForEachTarget(tests, test_holes_stay_or_are_filled_from_their_own_side);
   AddForEachTarget(tests, test_tiny_flat_and_empty_inputs);

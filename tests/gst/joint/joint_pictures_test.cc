@@ -99,6 +99,26 @@ GST_START_TEST(test_fields_of_a_mask_stay_apart) {
 }
 GST_END_TEST
 
+// Once the edge has passed a sample's centre, that sample's colour is only in the older picture.
+GST_START_TEST(test_one_mask_follows_an_edge_through_later_pictures) {
+  const auto edge_at = [](int column, int width, int height) {
+    Picture picture(width, height);
+    for (int y = 0; y < height; ++y) std::fill_n(&picture.At(0, y), column, 255);
+    return picture;
+  };
+  const Video video("GRAY8", 8, 2);
+  const Video guide("GRAY8", 64, 16);
+  Joint joint("mode=mask follow=guide");
+  joint.PushInput(video, At(0, 3, video.Pack({edge_at(4, 8, 2)})));
+  for (int i = 0; i < 3; ++i) {
+    const Picture truth = edge_at(32 + 3 * i, 64, 16);
+    joint.PushGuide(guide, At(i, 1, guide.Pack({truth})));
+    const Picture out = guide.Unpack(joint.Pull())[0];
+    for (int x = 0; x < 64; ++x) fail_unless(std::abs(out.At(x, 8) - truth.At(x, 8)) <= 8);
+  }
+}
+GST_END_TEST
+
 // Wider and lower than its guide, in every format.
 GST_START_TEST(test_larger_input_is_reduced) {
   const char* scan = __i__ % 2 == 0 ? "interleaved" : "progressive";
@@ -181,6 +201,7 @@ void AddTests(TCase* tests) {
   tcase_add_loop_test(tests, test_every_format, 0, formats);
   tcase_add_loop_test(tests, test_mask_and_depth_follow_colour_in_every_guide_format, 0, formats);
   tcase_add_test(tests, test_fields_of_a_mask_stay_apart);
+  tcase_add_test(tests, test_one_mask_follows_an_edge_through_later_pictures);
   tcase_add_loop_test(tests, test_larger_input_is_reduced, 0, formats);
   tcase_add_test(tests, test_tiny_frames);
   tcase_add_test(tests, test_padded_and_unpadded_rows);
