@@ -10,9 +10,9 @@
 
 namespace bilateral::gst {
 
-// Remembers which settings were given beside a preset, as gst-launch loads presets last wherever
-// they stand. Since GStreamer 1.22 it hands its values to the constructor. Before, it set them as
-// an application does. Either way the element is still floating when the preset comes. Thread-safe.
+// Remembers which settings were given beside a preset. Since GStreamer 1.22, gst-launch hands them
+// to the constructor and loads presets last, wherever they stand. Before, it set both in their
+// order, as an application does. The element is still floating when the preset comes. Thread-safe.
 class LaunchLine {
  public:
   // One bit for each index of kBilateralProperties.

@@ -317,7 +317,7 @@ constexpr Property<Settings> kRows[] = {
  * Since: 0.1
  */
 constexpr StatsProperty kStats = {
-    "How the last frame was filtered: method, block size, times in nanoseconds, sigmas in use and "
+    "How the last frame was filtered: method, block size, times in nanoseconds, sigmas, and "
     "noise in 8-bit levels",
     NewStatsStructure};
 

@@ -73,14 +73,14 @@ static GstFlowReturn gst_bilateral_base_filter_transform(GstBaseTransform* trans
   const MappedFrame out(self->parent.out_info, layout, outbuf, GST_MAP_WRITE);
   if (!out.IsUsable(GST_ELEMENT(self), "output")) return GST_FLOW_ERROR;
 
-  const bool written = self->controls.Try([&] {
-    gst_bilateral_base_filter_find_regions(self, inbuf);
-  }) && streaming.processor->Process(*streaming.settings, layout, in.ForReading(), out.ForWriting(),
-                                     streaming.regions);
+  const auto find_regions = [&] { gst_bilateral_base_filter_find_regions(self, inbuf); };
+  if (!self->controls.Try(find_regions)) return GST_FLOW_ERROR;
+  const bool written = streaming.processor->Process(*streaming.settings, layout, in.ForReading(),
+                                                    out.ForWriting(), streaming.regions);
   return written ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
 
-// Only the streaming thread may switch: the base class reads the flag twice for each buffer.
+// Only the streaming thread may switch: GstBaseTransform reads the flag twice for each buffer.
 static void gst_bilateral_base_filter_set_passthrough(GstBilateralBaseFilter* self,
                                                       bool passthrough) {
   GstBaseTransform* trans = GST_BASE_TRANSFORM(self);
@@ -131,7 +131,7 @@ static void gst_bilateral_base_filter_before_transform(GstBaseTransform* trans, 
 }
 
 // Size, orientation and colour space stay as they are, so whatever describes them still holds.
-// The base class never offers the metas that describe memory.
+// GstBaseTransform never offers the metas that describe memory.
 static gboolean gst_bilateral_base_filter_transform_meta(GstBaseTransform* trans, GstBuffer*,
                                                          GstMeta* meta, GstBuffer* inbuf) {
   // Looking for it goes through all the metas, and a detector may have attached thousands.

@@ -1,4 +1,4 @@
-// The base class of bilateral and bilateraldenoise. It has their properties' values, and handles
+// The base class of bilateral and bilateraldenoise. It keeps their settings, and handles
 // caps, passthrough, metas, regions and the events that end a history.
 #ifndef GST_BILATERAL_BASE_FILTER_H_
 #define GST_BILATERAL_BASE_FILTER_H_
