@@ -98,7 +98,9 @@ std::optional<ByteTables> MakeByteTables(const ChannelSpec& spec, const Window& 
   constexpr int kLeastCentreWeight = 24;
   if (window.taps.empty()) return std::nullopt;
   const bool in_words = range.lanes == Lanes::kWords;
-  double heaviest = kLargestWeight;
+  // A heavy window, such as a wide box, may give up one bit of its weights to fit their sum.
+  const double fitting = kLargestSum * window.taps.front().weight / spec.spatial.Mass() - 1;
+  double heaviest = std::clamp<double>(fitting, kLargestWeight / 2.0, kLargestWeight);
   if (!in_words) {
     // Less 1, which a weight can gain in rounding.
     heaviest =
