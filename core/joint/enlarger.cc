@@ -12,8 +12,8 @@
 #include "core/base/simd/vectors-inl.h"
 #include "core/image/holes-inl.h"
 
-#ifndef BILATERAL_CORE_GUIDE_ENLARGER_ONCE_
-#define BILATERAL_CORE_GUIDE_ENLARGER_ONCE_
+#ifndef BILATERAL_CORE_JOINT_ENLARGER_ONCE_
+#define BILATERAL_CORE_JOINT_ENLARGER_ONCE_
 namespace bilateral {
 namespace {
 
@@ -37,7 +37,7 @@ struct Lines {
 
 }  // namespace
 }  // namespace bilateral
-#endif  // BILATERAL_CORE_GUIDE_ENLARGER_ONCE_
+#endif  // BILATERAL_CORE_JOINT_ENLARGER_ONCE_
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {

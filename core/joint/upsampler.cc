@@ -147,8 +147,9 @@ struct Window {
         values[tap] = columns.At(row.values, shift);
         priors[tap] = hn::Mul(columns.At(row.confidence, shift),
                               hn::LoadU(kF32, strip.column_weights[i] + x));
-        colours[tap] = {columns.At(row.colours[0], shift), columns.At(row.colours[1], shift),
-                        columns.At(row.colours[2], shift)};
+        y_colours[tap] = columns.At(row.colours[0], shift);
+        u_colours[tap] = columns.At(row.colours[1], shift);
+        v_colours[tap] = columns.At(row.colours[2], shift);
       }
     }
   }
@@ -157,9 +158,9 @@ struct Window {
   HWY_INLINE F32 Weight(int tap, const Colour& pixel) const {
     constexpr float kScaleSquared = kTuning.colour_scale * kTuning.colour_scale;
     constexpr float kFloor = kTuning.least_colour_weight / (kScaleSquared * kScaleSquared);
-    const F32 y = hn::Sub(pixel.y, colours[tap].y);
-    const F32 u = hn::Sub(pixel.u, colours[tap].u);
-    const F32 v = hn::Sub(pixel.v, colours[tap].v);
+    const F32 y = hn::Sub(pixel.y, y_colours[tap]);
+    const F32 u = hn::Sub(pixel.u, u_colours[tap]);
+    const F32 v = hn::Sub(pixel.v, v_colours[tap]);
     const F32 likeness = hn::ApproximateReciprocal(
         hn::MulAdd(v, v, hn::MulAdd(u, u, hn::MulAdd(y, y, Floats(kScaleSquared)))));
     return hn::Mul(hn::MulAdd(likeness, likeness, Floats(kFloor)), priors[tap]);
@@ -167,7 +168,9 @@ struct Window {
 
   F32 values[kTaps];
   F32 priors[kTaps];  // confidence, times the weight of the tap's column
-  Colour colours[kTaps];
+  F32 y_colours[kTaps];
+  F32 u_colours[kTaps];
+  F32 v_colours[kTaps];
 };
 
 // Keeps a window of holes from dividing by zero. Any sample weighs far more.
