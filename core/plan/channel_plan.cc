@@ -37,6 +37,11 @@ const char* UnmetNeed(const ChannelSpec& spec, const Settings& settings) {
   return nullptr;
 }
 
+// Asked for by name, `levels` sums a box as in the paper.
+bool TakesPaperForm(const ChannelSpec& spec, Method method) {
+  return method == Method::kLevels && spec.spatial.shape == SpatialShape::kBox;
+}
+
 // If the settings need several seconds for a frame of this size, a warning. Otherwise nullptr.
 const char* WarningIfSlow(const ChannelSpec& spec, Method method) {
   constexpr double kMostWork = 1e10;  // instructions of AVX2
@@ -49,7 +54,8 @@ const char* WarningIfSlow(const ChannelSpec& spec, Method method) {
   }
   const bool gaussian =
       spec.spatial.shape == SpatialShape::kGaussian && spec.range.shape == RangeShape::kGaussian;
-  if (gaussian || !spec.range.HasSteadyCentre() || LevelsWork(spec) <= most_per_sample) {
+  if (gaussian || !spec.range.HasSteadyCentre() ||
+      LevelsWork(spec, TakesPaperForm(spec, method)) <= most_per_sample) {
     return nullptr;
   }
   return "these kernels are slow at this accuracy; lower the quality or a sigma, or use a smoother "
@@ -70,9 +76,8 @@ FilterChoice ChannelPlan::StartWith(const Settings& settings) {
     case Method::kAuto:
       return WithFallback(MakeAutoFilter(spec_));
     case Method::kLevels:
-      // Asked for by name, a box is summed as in the paper.
-      return WithFallback(spec_.spatial.shape == SpatialShape::kBox ? MakePaperLevelsFilter(spec_)
-                                                                    : MakeLevelsFilter(spec_));
+      return WithFallback(TakesPaperForm(spec_, method_) ? MakePaperLevelsFilter(spec_)
+                                                         : MakeLevelsFilter(spec_));
     case Method::kDirect:
       named_ = MakeDirectFilter(spec_, /*exact=*/spec_.quality == Quality::kHigh);
       return {named_.get(), nullptr, WarningIfSlow(spec_, method_)};

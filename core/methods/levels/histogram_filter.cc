@@ -289,11 +289,11 @@ std::unique_ptr<BlockFilter> MakeLevelsFilter(const ChannelSpec& spec) {
   return spec.Guided() ? MakeSortedFilter(spec) : MakePaperLevelsFilter(spec);
 }
 
-double LevelsWork(const ChannelSpec& spec) {
+double LevelsWork(const ChannelSpec& spec, bool paper_form) {
   // More belong to a sensor that uses a sliver of its range.
   constexpr int kMostBins = 100;
   const std::optional<HistogramPlan> plan = PlanHistograms(spec, 2 * kReferenceLanes);
-  if (plan) {
+  if (plan && !paper_form) {
     return Total(plan->Work(spec.frame, std::min(plan->scale.bins, kMostBins))) /
            static_cast<double>(spec.frame.Area());
   }

@@ -14,8 +14,9 @@ namespace bilateral {
 // cells, and on a target without vectors, one of the two below.
 std::unique_ptr<BlockFilter> MakeLevelsFilter(const ChannelSpec& spec);
 
-// Roughly its instructions for each sample of a photo without a guide, for kReferenceLanes.
-double LevelsWork(const ChannelSpec& spec);
+// Roughly its instructions for each sample of a photo without a guide, for kReferenceLanes; or
+// those of the paper's form.
+double LevelsWork(const ChannelSpec& spec, bool paper_form);
 
 // As published: two components for each level, in floats, and a box summed exactly. Several times
 // slower, but it serves every spec without a guide.
