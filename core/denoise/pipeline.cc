@@ -4,14 +4,9 @@
 #include <cmath>
 #include <utility>
 #include "core/base/simd/flush_denormals.h"
-#include "core/denoise/motion/prediction.h"
 
 namespace bilateral::denoise {
 namespace {
-
-int DctGridsFor(Quality quality) {
-  return quality == Quality::kFast ? 1 : quality == Quality::kNormal ? 2 : 8;
-}
 
 // Calls visit(V) for a lattice of cells, with V the noise left in the finest band. Returns their
 // mean result.
@@ -65,8 +60,8 @@ void Pipeline::Forget() {
 size_t Pipeline::Bytes() const {
   size_t bytes = spatial_.Bytes();
   for (const Track& track : tracks_) {
-    bytes += 2 * track.means.Bytes() + track.forward.Bytes();
-    if (track.backward) bytes += track.means.Bytes() + track.backward->Bytes();
+    bytes += 2 * track.history.Bytes() + track.forward.Bytes();
+    if (track.backward) bytes += track.later->Bytes() + track.backward->Bytes();
   }
   return bytes;
 }
@@ -110,50 +105,45 @@ void Pipeline::RunPicture(const Job& job, int field, Track& track, Workers& work
   frame_.Select(job.in, job.scan, field, job.invalid_value);
   // Also with no mean over time: only the last picture tells texture from noise.
   const Comparison earlier =
-      Compare(track.forward, track.has_history ? &track.means : nullptr, track.predicted, workers);
+      Compare(track.forward, track.has_history ? &track.history : nullptr, workers);
   Learn(job, track.forward, earlier);
-  TemporalFilter::Histories histories;
-  if (!earlier.change.fresh) histories.Add({&track.predicted, earlier.change.exposure});
+  const Comparison later = LookAhead(job, field, track, workers);
+  if (earlier.change.fresh && !later.change.fresh) Learn(job, *track.backward, later);
 
-  const std::optional<Comparison> later = LookAhead(job, field, track, workers);
-  if (later) {
-    if (earlier.change.fresh) Learn(job, *track.backward, *later);
-    TemporalFilter::Histories both = histories;
-    both.Add({&*track.predicted_backward, later->change.exposure});
-    Average(job, track.forward, both, track, workers);
-    Write(job, track, false, workers);
-  }
+  Average(job, track.forward, later.AddedTo(earlier.AddedTo({})), track, workers);
+  Write(job, track.spare, earlier.change.fresh && later.change.fresh, workers);
   // The history must not hold the noise of pictures that are still to come.
-  Average(job, track.forward, histories, track, workers);
-  if (!later) Write(job, track, earlier.change.fresh, workers);
+  if (!later.change.fresh) Average(job, track.forward, earlier.AddedTo({}), track, workers);
+  std::swap(track.history, track.spare);
   track.has_history = true;
   ++track.turn;
 }
 
-Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history,
-                                       const Means& predicted, Workers& workers) {
+Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history, Workers& workers) {
   std::swap(tracker.thumbnails, tracker.last_thumbnails);
   tracker.thumbnails.Make(frame_, workers);
+  Comparison comparison;
   if (history != nullptr) {
+    const Mean& luma = (*history)[0];
     // Two shifts' costs differ by the product of the picture's noise and the history's.
-    const double left = MeanOverCells((*history)[0], [](double share) { return std::sqrt(share); });
+    const double left = MeanOverCells(luma, [](double share) { return std::sqrt(share); });
     const double scatter = Typical(0).grain * 2 * left / (1 + left * left);
     // A DCT's first coefficient gives the noise of a mean of many samples.
     const float coarse = std::sqrt(noise_.Of(0).by_frequency[0]) / StillAreas::kSide;
-    tracker.motion.Run(frame_, (*history)[0].samples, tracker.thumbnails, tracker.last_thumbnails,
+    tracker.motion.Run(frame_, luma.samples, tracker.thumbnails, tracker.last_thumbnails,
                        static_cast<float>(scatter),
-                       {(*history)[0].deviations, coarse * noise_maps_[0].Largest()},
-                       tuning_.motion, workers);
-    Predict(frame_, *history, tracker.motion.Field(), warp_,
-            fast_ ? Resampling::kShort : Resampling::kLong, predicted, workers);
+                       {luma.deviations, coarse * noise_maps_[0].Largest()}, tuning_.motion,
+                       workers);
+    comparison.prediction.emplace(frame_, *history, tracker.motion, warp_,
+                                  fast_ ? Resampling::kShort : Resampling::kLong);
   }
-  const PerColour<Readings>& readings = tracker.patches.Read(
-      frame_, history != nullptr ? &predicted : nullptr, tracker.motion.Field(), workers);
-  tracker.kinds.Classify(readings[0]);
-  const SceneChange change =
-      history != nullptr ? judge_.Judge(readings, frame_.Colours(), tracker.kinds) : SceneChange{};
-  if (change.fresh) tracker.motion.Forget();
-  return {&readings, change};
+  comparison.readings = &tracker.patches.Read(
+      frame_, history != nullptr ? &*comparison.prediction : nullptr, workers);
+  tracker.kinds.Classify((*comparison.readings)[0]);
+  if (history != nullptr)
+    comparison.change = judge_.Judge(*comparison.readings, frame_.Colours(), tracker.kinds);
+  if (comparison.change.fresh) tracker.motion.Forget();
+  return comparison;
 }
 
 void Pipeline::Learn(const Job& job, const Tracker& tracker, const Comparison& comparison) {
@@ -162,31 +152,29 @@ void Pipeline::Learn(const Job& job, const Tracker& tracker, const Comparison& c
   noise_.Learn(*comparison.readings, tracker.kinds, !comparison.change.fresh, known, tuning_.noise);
 }
 
-// Runs the mean backward from the last of the later pictures, and predicts the job's own from it.
-// The forward mean has been turned into its prediction by now, so its memory is free for this.
-// Returns nothing if there is no later picture of the same scene.
-std::optional<Pipeline::Comparison> Pipeline::LookAhead(const Job& job, int field, Track& track,
-                                                        Workers& workers) {
+// Runs the mean backward from the last of the later pictures, and compares the job's own with it. A
+// cut starts that mean again, as it does the forward one.
+Pipeline::Comparison Pipeline::LookAhead(const Job& job, int field, Track& track,
+                                         Workers& workers) {
   // Single fields alternate.
   const int step = IsSingleField(job.scan) ? 2 : 1;
   const int count = job.later != nullptr ? static_cast<int>(job.later->size()) / step : 0;
-  if (count == 0 || job.shows_input || job.requests[0].length <= 1) return std::nullopt;
+  if (count == 0 || job.shows_input || job.requests[0].length <= 1) return {};
   if (!track.backward) {
-    track.predicted_backward.emplace(frame_.Extents(field));
+    track.later.emplace(frame_.Extents(field));
     track.backward.emplace(frame_, field, fast_, target_);
   }
   for (int i = count;; --i) {
     frame_.Select(i > 0 ? (*job.later)[i * step - 1] : job.in, job.scan, field, job.invalid_value);
-    const Comparison comparison = Compare(*track.backward, i < count ? &track.means : nullptr,
-                                          *track.predicted_backward, workers);
-    if (i == 0) return comparison.change.fresh ? std::nullopt : std::optional(comparison);
-    TemporalFilter::Histories histories;
-    if (!comparison.change.fresh)
-      histories.Add({&*track.predicted_backward, comparison.change.exposure});
-    Average(job, *track.backward, histories, track, workers);
+    const Comparison comparison =
+        Compare(*track.backward, i < count ? &*track.later : nullptr, workers);
+    if (i == 0) return comparison;
+    Average(job, *track.backward, comparison.AddedTo({}), track, workers);
+    std::swap(*track.later, track.spare);
   }
 }
 
+// Fills the track's spare mean.
 void Pipeline::Average(const Job& job, const Tracker& tracker,
                        const TemporalFilter::Histories& histories, Track& track, Workers& workers) {
   PerColour<TemporalFilter::Colour> colours;
@@ -195,20 +183,19 @@ void Pipeline::Average(const Job& job, const Tracker& tracker,
     colours[c] = {&noise_.Of(c), &noise_maps_[c], job.requests[c].length,
                   job.requests[c].tolerance};
   }
-  temporal_.Run(frame_, histories, colours, {DctGridsFor(job.quality), track.turn},
-                tuning_.temporal, track.means, workers);
+  temporal_.Run(frame_, histories, colours, job.quality, track.turn, tuning_.temporal, track.spare,
+                workers);
 }
 
-void Pipeline::Write(const Job& job, const Track& track, bool alone, Workers& workers) {
+void Pipeline::Write(const Job& job, const Means& means, bool alone, Workers& workers) {
   PerColour<SpatialFilter::Colour> colours;
   for (int c = 0; c < frame_.Colours(); ++c) {
     const Request& request = job.requests[c];
-    noise_left_[c] =
-        Square(MeanOverCells(track.means[c], [](double share) { return std::sqrt(share); }));
-    lengths_[c] = MeanOverCells(track.means[c],
-                                [&](double share) { return std::min(1 / share, request.length); });
+    noise_left_[c] = Square(MeanOverCells(means[c], [](double share) { return std::sqrt(share); }));
+    lengths_[c] =
+        MeanOverCells(means[c], [&](double share) { return std::min(1 / share, request.length); });
     if (job.shows_input || !request.scale.Filters()) continue;
-    colours[c] = {&track.means[c],
+    colours[c] = {&means[c],
                   &noise_.Of(c),
                   noise_maps_[c].Largest(),
                   static_cast<float>(noise_left_[c]),
@@ -224,7 +211,7 @@ void Pipeline::Write(const Job& job, const Track& track, bool alone, Workers& wo
               const Block block = frame_.BlockOf(c, pixels);
               if (job.shows_input || !job.requests[c].Changes() || block.size.height <= 0) continue;
               results[c] = colours[c].mean != nullptr ? spatial_.Filtered(c, block, arena)
-                                                      : track.means[c].samples.At(block);
+                                                      : means[c].samples.At(block);
             }
             frame_.Store(pixels, results, *job.to, arena);
           });

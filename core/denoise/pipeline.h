@@ -82,30 +82,36 @@ class Pipeline {
   };
   // What is kept of the earlier pictures of one parity.
   struct Track {
-    Means means;
-    Means predicted;
+    Means history;
+    Means spare;  // takes the next mean
     Tracker forward;
     bool has_history = false;
     unsigned turn = 0;
     // With lookahead:
     std::optional<Tracker> backward{};
-    std::optional<Means> predicted_backward{};
+    std::optional<Means> later{};
   };
   // How a picture compares with a mean.
   struct Comparison {
-    const PerColour<Readings>* readings;
+    // Adds the mean, if it shows the same scene.
+    TemporalFilter::Histories AddedTo(TemporalFilter::Histories histories) const {
+      if (!change.fresh) histories.each[histories.count++] = {&*prediction, change.exposure};
+      return histories;
+    }
+
+    std::optional<Prediction> prediction;
+    const PerColour<Readings>* readings = nullptr;
     SceneChange change;
   };
 
   void Reshape(const Job& job);
   void RunPicture(const Job& job, int field, Track& track, Workers& workers);
-  Comparison Compare(Tracker& tracker, const Means* history, const Means& predicted,
-                     Workers& workers);
+  Comparison Compare(Tracker& tracker, const Means* history, Workers& workers);
   void Learn(const Job& job, const Tracker& tracker, const Comparison& comparison);
-  std::optional<Comparison> LookAhead(const Job& job, int field, Track& track, Workers& workers);
+  Comparison LookAhead(const Job& job, int field, Track& track, Workers& workers);
   void Average(const Job& job, const Tracker& tracker, const TemporalFilter::Histories& histories,
                Track& track, Workers& workers);
-  void Write(const Job& job, const Track& track, bool alone, Workers& workers);
+  void Write(const Job& job, const Means& means, bool alone, Workers& workers);
 
   Layout layout_;
   SimdTarget target_;

@@ -20,6 +20,19 @@ constexpr int kLongestShift = 256 * Shift::kWhole;
 // Below this, resampling would blur more than the shift misplaces.
 constexpr float kLeastFraction = 0.09F;
 
+// The costs read it in columns too narrow for the hardware to fetch ahead by itself.
+void FetchHistory(const WorkPlane& history, const Block& band, Shift guess) {
+  const Size size = history.Extent();
+  const Tile all = history.At({0, 0, size});
+  const int left = band.x + (guess.x >> Shift::kBits);
+  const int top = band.y + (guess.y >> Shift::kBits);
+  for (int y = std::max(top, 0); y < std::min(top + band.size.height + 1, size.height); ++y) {
+    for (int x = std::max(left, 0);
+         x < std::min(left + band.size.width + kTileAlignment, size.width); x += kTileAlignment)
+      __builtin_prefetch(all.Row(y) + x);
+  }
+}
+
 }  // namespace
 
 MotionSearch::MotionSearch(Size picture, int side, SimdTarget target) : still_(picture) {
@@ -220,6 +233,7 @@ void MotionSearch::Run(const ColourFrame& frame, const WorkPlane& history, const
             continue;
           }
           if (samples.origin == nullptr) {
+            if (i == 0) FetchHistory(history, band, scale.field.At(column, row));
             samples = i == 0 ? frame.Load({0, 0}, band, {1, 1}, scratch)[0]
                              : now[i - 1].View(Widened(band, 1), scratch).Part(1, 1);
           }

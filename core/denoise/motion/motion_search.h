@@ -24,6 +24,7 @@ class MotionSearch {
   void Forget();
 
   const MotionField& Field() const { return scales_.front().field; }
+  const StillAreas& Still() const { return still_; }
   size_t Bytes() const;
 
  private:

@@ -3,76 +3,92 @@
 #include <algorithm>
 
 namespace bilateral::denoise {
-namespace {
 
-// Each cell takes the noise left in the nearest cell at the other end of its motion vector.
-void PredictNoiseLeft(const Mean& history, Size subsampling, const MotionField& motion,
-                      const Block& cells, const Mean& predicted) {
-  const Block all = {0, 0, history.noise_left[0].Extent()};
-  const Size span = {kCell * subsampling.width, kCell * subsampling.height};
-  const Size bits = {Log2(span.width) + Shift::kBits, Log2(span.height) + Shift::kBits};
-  const int side_bits = Log2(motion.Side());
+Tile Prediction::Samples(int colour, const Block& block, Arena& arena) const {
+  const WorkPlane& source = (*history_)[colour].samples;
+  const Size span = frame_->Subsampling(colour);
+  const int bits = Log2(Field().Side());
+  bool rests = true;
+  for (int row = block.y * span.height >> bits;
+       rests && row <= (block.y + block.size.height - 1) * span.height >> bits; ++row) {
+    for (int column = block.x * span.width >> bits;
+         column <= (block.x + block.size.width - 1) * span.width >> bits; ++column)
+      rests = rests && Field().Nearest(column, row) == Shift{};
+  }
+  if (rests) return source.View(block, arena);
+
+  const Tile out = CarveTile(block.size, arena);
+  // Resampling would mix holes with samples.
+  const Resampling resampling = frame_->HoleWord() ? Resampling::kNearest
+                                : colour == 0      ? luma_
+                                                   : Resampling::kShort;
+  warp_->Run(source, span, Field(), resampling, block, out, arena);
+  return out;
+}
+
+// Each cell takes the nearest cell at the other end of its motion vector.
+std::array<Tile, kBands> Prediction::NoiseLeft(int colour, const Block& cells, Arena& arena) const {
+  const Mean& history = (*history_)[colour];
+  const Size count = history.deviations.Extent();
+  const Size subsampling = frame_->Subsampling(colour);
+  const Size bits = {Log2(kCell * subsampling.width), Log2(kCell * subsampling.height)};
+  const int side_bits = Log2(Field().Side());
   const auto source = [](int cell, int shift, int bits, int count) {
-    return std::clamp(cell + ((shift + (1 << (bits - 1))) >> bits), 0, count - 1);
+    return std::clamp(cell + (((shift >> (bits + Shift::kBits - 1)) + 1) >> 1), 0, count - 1);
   };
   std::array<Tile, kBands> from;
   std::array<Tile, kBands> to;
   for (int band = 0; band < kBands; ++band) {
-    from[band] = history.noise_left[band].At(all);
-    to[band] = predicted.noise_left[band].At(all);
+    from[band] = history.noise_left[band].At({0, 0, count});
+    to[band] = CarveTile(cells.size, arena);
   }
-  for (int y = cells.y; y < cells.y + cells.size.height; ++y) {
-    for (int x = cells.x; x < cells.x + cells.size.width; ++x) {
-      const Shift shift = motion.Nearest(x * span.width >> side_bits, y * span.height >> side_bits);
-      const int column = source(x, shift.x, bits.width, all.size.width);
-      const int row = source(y, shift.y, bits.height, all.size.height);
-#pragma GCC unroll 3
-      for (int band = 0; band < kBands; ++band) to[band].Row(y)[x] = from[band].Row(row)[column];
-    }
-  }
-}
-
-// A sample whose history is a hole starts again with all of its noise.
-void CountHoles(const Mean& predicted, const Block& block, uint16_t hole) {
-  const Tile samples = predicted.samples.At(block);
-  const Block cells = CellsOf(block);
   for (int y = 0; y < cells.size.height; ++y) {
-    const int rows = std::min(kCell, block.size.height - kCell * y);
+    const int row = std::clamp(cells.y + y, 0, count.height - 1);
+    const Shift* shifts = &Field().Nearest(0, row << bits.height >> side_bits);
+    const int last = Field().Count().width - 1;
     for (int x = 0; x < cells.size.width; ++x) {
-      const int columns = std::min(kCell, block.size.width - kCell * x);
+      const int column = std::max(cells.x + x, 0);
+      const Shift shift = shifts[std::min(column << bits.width >> side_bits, last)];
+      const ptrdiff_t at = source(row, shift.y, bits.height, count.height) * from[0].stride +
+                           source(column, shift.x, bits.width, count.width);
+#pragma GCC unroll 3
+      for (int band = 0; band < kBands; ++band) to[band].Row(y)[x] = from[band].origin[at];
+    }
+  }
+  return to;
+}
+
+Tile Prediction::MayMove(int colour, const Block& cells, Arena& arena) const {
+  const Tile out = CarveTile(cells.size, arena);
+  const Size span = {kCell * frame_->Subsampling(colour).width,
+                     kCell * frame_->Subsampling(colour).height};
+  const StillAreas& still = motion_->Still();
+  for (int y = 0; y < cells.size.height; ++y) {
+    // A kernel tests whole vectors.
+    std::fill_n(out.Row(y), out.stride, still.Any() ? 0 : kWholeShare);
+    for (int x = 0; still.Any() && x < cells.size.width; ++x) {
+      if (!still.Unchanged((cells.x + x) * span.width, (cells.y + y) * span.height))
+        out.Row(y)[x] = kWholeShare;
+    }
+  }
+  return out;
+}
+
+void CountHoles(const Tile& samples, int16_t hole, const std::array<Tile, kBands>& noise_left) {
+  const Size cells = CellsOf(samples.size);
+  for (int y = 0; y < cells.height; ++y) {
+    for (int x = 0; x < cells.width; ++x) {
       int holes = 0;
-      for (int row = 0; row < rows; ++row) {
+      for (int row = 0; row < kCell; ++row) {
         const uint16_t* first = samples.Row(kCell * y + row) + kCell * x;
-        holes += static_cast<int>(std::count(first, first + columns, hole));
+        holes += static_cast<int>(std::count(first, first + kCell, static_cast<uint16_t>(hole)));
       }
-      for (const WorkPlane& band : predicted.noise_left) {
-        uint16_t& left = band.At(cells).Row(y)[x];
-        left = static_cast<uint16_t>(left + (kWholeShare - left) * holes / (rows * columns));
+      for (const Tile& band : noise_left) {
+        uint16_t& left = band.Row(y)[x];
+        left = static_cast<uint16_t>(left + (kWholeShare - left) * holes / kFrequencies);
       }
     }
   }
-}
-
-}  // namespace
-
-void Predict(const ColourFrame& frame, const Means& history, const MotionField& motion,
-             const Warp& warp, Resampling luma, const Means& predicted, Workers& workers) {
-  const Hole hole = frame.HoleWord();
-  RunPass(workers, {frame.Blocks()}, [&](int /*plane*/, const Block& pixels, Arena arena) {
-    for (int c = 0; c < frame.Colours(); ++c) {
-      const Block block = frame.BlockOf(c, pixels);
-      if (block.size.height <= 0) continue;
-      // Resampling would mix holes with samples.
-      const Resampling resampling = hole     ? Resampling::kNearest
-                                    : c == 0 ? luma
-                                             : Resampling::kShort;
-      warp.Run(history[c].samples, frame.Subsampling(c), motion, resampling, block,
-               predicted[c].samples.At(block), arena);
-      PredictNoiseLeft(history[c], frame.Subsampling(c), motion, CellsOf(block), predicted[c]);
-      if (hole) CountHoles(predicted[c], block, static_cast<uint16_t>(*hole));
-    }
-  });
-  MirrorMargins(workers, frame.Colours(), [&](int c) { return predicted[c]; });
 }
 
 }  // namespace bilateral::denoise

@@ -2,15 +2,43 @@
 #ifndef BILATERAL_CORE_DENOISE_MOTION_PREDICTION_H_
 #define BILATERAL_CORE_DENOISE_MOTION_PREDICTION_H_
 
+#include "core/denoise/motion/motion_search.h"
 #include "core/denoise/motion/warp.h"
-#include "core/denoise/planes/colour_frame.h"
 #include "core/denoise/planes/mean.h"
 
 namespace bilateral::denoise {
 
-// Fills the samples of `predicted`, and the noise left in them. `luma` is how luma is resampled.
-void Predict(const ColourFrame& frame, const Means& history, const MotionField& motion,
-             const Warp& warp, Resampling luma, const Means& predicted, Workers& workers);
+// What it refers to must outlive it. Any number of threads may use it at once.
+class Prediction {
+ public:
+  // `luma` is how luma is resampled.
+  Prediction(const ColourFrame& frame, const Means& history, const MotionSearch& motion,
+             const Warp& warp, Resampling luma)
+      : frame_(&frame), history_(&history), motion_(&motion), warp_(&warp), luma_(luma) {}
+
+  // For reading only: where nothing moved, it is the history itself.
+  Tile Samples(int colour, const Block& block, Arena& arena) const;
+  // See Mean::noise_left. Cells outside the picture get those at its edge.
+  std::array<Tile, kBands> NoiseLeft(int colour, const Block& cells, Arena& arena) const;
+  // For each of the cells: 0 if it surely stands still, and otherwise a whole share.
+  Tile MayMove(int colour, const Block& cells, Arena& arena) const;
+  bool Moved(int x, int y) const {
+    return !(Field().Nearest(x / Field().Side(), y / Field().Side()) == Shift{});
+  }
+
+ private:
+  const MotionField& Field() const { return motion_->Field(); }
+
+  const ColourFrame* frame_;
+  const Means* history_;
+  const MotionSearch* motion_;
+  const Warp* warp_;
+  Resampling luma_;
+};
+
+// Raises the noise left in the whole cells of `samples` by their share of holes, which start again
+// with all of their noise.
+void CountHoles(const Tile& samples, int16_t hole, const std::array<Tile, kBands>& noise_left);
 
 }  // namespace bilateral::denoise
 

@@ -16,7 +16,7 @@ int At(const Tile& tile, int x, int y) { return static_cast<int16_t>(tile.Row(y)
 
 }  // namespace
 
-StillAreas::StillAreas(Size picture) : changes_(picture, kSide), still_(picture, kSide) {
+StillAreas::StillAreas(Size picture) : changes_(picture, kSide), states_(picture, kSide) {
   samples_.reserve(kMostSamples);
 }
 
@@ -78,20 +78,23 @@ void StillAreas::Find(const Thumbnails& now, const Thumbnails& before, const Mot
     float middle = left;
     for (int x = 0; x < width; ++x) {
       const float right = column(x + 1);
-      still_.At(x, y) = left + middle + right < 9 * tuning.still_change;
+      states_.At(x, y) =
+          left + middle + right < 9 * tuning.still_change ? State::kStill : State::kChanged;
       left = middle;
       middle = right;
     }
   }
   // The search goes on at those places, so that it notices a slow drift.
-  for (const Sample at : samples_) still_.At(at.x, at.y) = 0;
+  for (const Sample at : samples_) {
+    if (states_.At(at.x, at.y) == State::kStill) states_.At(at.x, at.y) = State::kProbed;
+  }
 }
 
 bool StillAreas::Covers(const Block& pixels) const {
   if (!any_) return false;
   for (int y = pixels.y; y < pixels.y + pixels.size.height; y += kSide) {
     for (int x = pixels.x; x < pixels.x + pixels.size.width; x += kSide) {
-      if (still_.Nearest(x / kSide, y / kSide) == 0) return false;
+      if (states_.Nearest(x / kSide, y / kSide) != State::kStill) return false;
     }
   }
   return true;

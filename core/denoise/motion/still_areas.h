@@ -28,13 +28,19 @@ class StillAreas {
   // `motion` is the last picture's.
   void Find(const Thumbnails& now, const Thumbnails& before, const MotionField& motion,
             const CoarseNoise& noise, const MotionTuning& tuning);
-  // True if all of these pixels stand still.
+  bool Any() const { return any_; }
+  // True if the camera is fixed, and nothing has changed around this pixel.
+  bool Unchanged(int x, int y) const {
+    return any_ && states_.Nearest(x / kSide, y / kSide) != State::kChanged;
+  }
+  // True if all of these pixels stand still, and need no search.
   bool Covers(const Block& pixels) const;
   size_t Bytes() const {
-    return changes_.Bytes() + still_.Bytes() + 2 * samples_.capacity() * sizeof(float);
+    return changes_.Bytes() + states_.Bytes() + 2 * samples_.capacity() * sizeof(float);
   }
 
  private:
+  enum class State : uint8_t { kChanged, kStill, kProbed };
   struct Sample {
     float slope;
     int x;
@@ -44,7 +50,7 @@ class StillAreas {
   bool CameraIsFixed(const Tile& picture, const MotionField& motion, const MotionTuning& tuning);
 
   BlockMap<float> changes_;  // squared differences, over what noise explains
-  BlockMap<uint8_t> still_;
+  BlockMap<State> states_;
   std::vector<Sample> samples_;
   bool any_ = false;
 };

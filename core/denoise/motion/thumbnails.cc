@@ -27,7 +27,7 @@ void Thumbnails::Make(const ColourFrame& frame, Workers& workers) const {
     return block;
   };
   const Hole hole = frame.HoleWord();
-  RunPass(workers, {frame.Blocks()}, [&](int /*plane*/, const Block& block, Arena arena) {
+  RunPass(workers, {frame.Blocks(kLongBlock)}, [&](int /*plane*/, const Block& block, Arena arena) {
     const Tile luma = frame.Load({0, 0}, whole(block), {}, arena)[0];
     Shrink(luma, planes_[0].At(shrunk(block)), hole, arena);
   });

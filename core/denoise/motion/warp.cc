@@ -48,11 +48,10 @@ void ConvolveIn(const Tile in, ptrdiff_t step, const Warp::Taps& weights, const 
 
 template <int kTaps>
 void ConvolveWith(const Tile& in, ptrdiff_t step, const Warp::Taps& weights, const Tile& out) {
-  // The widest vectors that write nothing past a run of whole blocks.
   const int width = out.size.width;
-  if (width % (4 * kNarrow) == 0) return ConvolveIn<kTaps, 4 * kNarrow>(in, step, weights, out);
-  if (width % (2 * kNarrow) == 0) return ConvolveIn<kTaps, 2 * kNarrow>(in, step, weights, out);
-  ConvolveIn<kTaps, kNarrow>(in, step, weights, out);
+  if (width <= kNarrow) return ConvolveIn<kTaps, kNarrow>(in, step, weights, out);
+  if (width <= 2 * kNarrow) return ConvolveIn<kTaps, 2 * kNarrow>(in, step, weights, out);
+  ConvolveIn<kTaps, 4 * kNarrow>(in, step, weights, out);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ class Warp {
   explicit Warp(SimdTarget target);
 
   // Fills `out` with what `motion` brings to `region` of `source`, one sample of which spans
-  // `subsampling` pixels. Rounds the width that it writes up to 8 samples.
+  // `subsampling` pixels. Writes up to a vector past the end of each row.
   void Run(const WorkPlane& source, Size subsampling, const MotionField& motion,
            Resampling resampling, const Block& region, const Tile& out, Arena arena) const;
 

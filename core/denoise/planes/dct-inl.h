@@ -261,6 +261,7 @@ HWY_INLINE void SubtractCorrections(const Tile in, const Tile corrections, int f
   const I16 half = SignedWords((1 << fraction_bits) / 2);
   const int width = out.size.width;
   for (int y = 0; y < out.size.height; ++y) {
+    FetchAhead(out, y, width);
     const auto corrected = [&](int x) HWY_ATTR {
       const I16 own = LoadWords(in.Row(y) + x);
       const I16 sum = LoadWords(corrections.Row(y) + x);

@@ -21,6 +21,8 @@ constexpr int kWholeShare = INT16_MAX;
 // Passes that write whole vectors work on blocks of this size. Its tiles fit a second-level cache
 // together, and a quarter of its width is still whole vectors.
 constexpr Size kBlock = {384, 64};
+// For passes that only stream through memory.
+constexpr Size kLongBlock = {2048, 32};
 // For passes that take a DCT. With one more DCT for a shifted grid, its width and half of it just
 // fill whole vectors.
 constexpr Size kWideBlock = {480, 96};
@@ -84,8 +86,8 @@ class WorkPlane {
   }
 
  private:
-  // A halo, and the rounding to whole groups or a resampling filter.
-  static constexpr int kMargin = 8;
+  // The halos of two scales of the filter in space.
+  static constexpr int kMargin = 16;
 
   Tile Mirrored(const Block& block, Arena& arena) const;
 

@@ -30,14 +30,12 @@ bool FillHoles(const Tile& patch, uint16_t hole) {
 }
 
 // Over the cells that a patch touches most, with the bands weighted as in white noise.
-float NoiseLeft(const Mean& mean, const Block& patch) {
-  const Size count = mean.deviations.Extent();
-  const Block cells = {std::min((patch.x + kCell / 2) / kCell, count.width),
-                       std::min((patch.y + kCell / 2) / kCell, count.height),
-                       {2, 2}};
+float NoiseLeft(const Prediction& prediction, int colour, const Block& patch, Arena arena) {
+  const Block cells = {(patch.x + kCell / 2) / kCell, (patch.y + kCell / 2) / kCell, {2, 2}};
+  const std::array<Tile, kBands> bands = prediction.NoiseLeft(colour, cells, arena);
   int total = 0;
   for (int band = 0; band < kBands; ++band) {
-    const Tile left = mean.noise_left[band].At(cells);
+    const Tile& left = bands[band];
     total += kBandFrequencies[band] *
              (left.Row(0)[0] + left.Row(0)[1] + left.Row(1)[0] + left.Row(1)[1]);
   }
@@ -79,8 +77,8 @@ size_t PatchSampler::Bytes() const {
          (1 + kColours) * last_luma_.size() * sizeof(uint16_t);
 }
 
-void PatchSampler::ReadStrip(const ColourFrame& frame, const Means* prediction,
-                             const MotionField& motion, int first, int count, Arena arena) {
+void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* prediction, int first,
+                             int count, Arena arena) {
   const Size size = {count * kPatchSide, kPatchSide};
   const Hole hole = frame.HoleWord();
   PerColour<Tile> pictures;
@@ -123,17 +121,15 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Means* prediction,
     }
     if (prediction == nullptr) continue;
 
-    const Mean& mean = (*prediction)[c];
     const Size span = frame.Subsampling(c);
     const Tile residuals = {residuals_[c].data() + first * kPatch.Area(), kStrip.width, size};
     for (int i = 0; i < count; ++i) {
       const Block& pixels = places_[first + i];
       const Block place = {pixels.x / span.width, pixels.y / span.height, kPatch};
       Arena scratch = arena;
-      Copy(mean.samples.View(place, scratch), patch(predicted, i));
-      readings[i].moved = !(motion.Nearest((pixels.x + kPatchSide / 2) / motion.Side(),
-                                           (pixels.y + kPatchSide / 2) / motion.Side()) == Shift{});
-      readings[i].history_noise = NoiseLeft(mean, place);
+      Copy(prediction->Samples(c, place, scratch), patch(predicted, i));
+      readings[i].moved = prediction->Moved(pixels.x + kPatchSide / 2, pixels.y + kPatchSide / 2);
+      readings[i].history_noise = NoiseLeft(*prediction, c, place, arena);
       readings[i].residual_samples = patch(residuals, i);
       if (hole && !FillHoles(patch(predicted, i), *hole)) readings[i].usable = false;
     }
@@ -145,11 +141,11 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Means* prediction,
   }
 }
 
-const PerColour<Readings>& PatchSampler::Read(const ColourFrame& frame, const Means* predicted,
-                                              const MotionField& motion, Workers& workers) {
+const PerColour<Readings>& PatchSampler::Read(const ColourFrame& frame,
+                                              const Prediction* prediction, Workers& workers) {
   const BlockGrid strips = {{static_cast<int>(places_.size()), 1}, {kPatchesPerStrip, 1}};
   RunPass(workers, {strips}, [&](int /*plane*/, const Block& strip, Arena arena) {
-    ReadStrip(frame, predicted, motion, strip.x, strip.size.width, arena);
+    ReadStrip(frame, prediction, strip.x, strip.size.width, arena);
   });
   return readings_;
 }

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "core/denoise/motion/motion_field.h"
+#include "core/denoise/motion/prediction.h"
 #include "core/denoise/planes/colour_frame.h"
 #include "core/denoise/planes/mean.h"
 #include "core/denoise/planes/pyramid.h"
@@ -42,14 +42,14 @@ class PatchSampler {
  public:
   PatchSampler(Size picture, int most_patches, SimdTarget target);
 
-  // `predicted` is null without a history. Reading i of every colour lies at the same place.
-  const PerColour<Readings>& Read(const ColourFrame& frame, const Means* predicted,
-                                  const MotionField& motion, Workers& workers);
+  // `prediction` is null without a history. Reading i of every colour lies at the same place.
+  const PerColour<Readings>& Read(const ColourFrame& frame, const Prediction* prediction,
+                                  Workers& workers);
   size_t Bytes() const;
 
  private:
-  void ReadStrip(const ColourFrame& frame, const Means* prediction, const MotionField& motion,
-                 int first, int count, Arena arena);
+  void ReadStrip(const ColourFrame& frame, const Prediction* prediction, int first, int count,
+                 Arena arena);
 
   std::vector<Block> places_;
   PerColour<Readings> readings_;

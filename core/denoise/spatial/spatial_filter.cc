@@ -128,7 +128,8 @@ size_t SpatialFilter::Carve(Arena arena) {
     Size size = pyramid.mean->samples.Extent();
     for (int i = 1; i < pyramid.count; ++i) {
       size = Halved(size);
-      if (i > 1) pyramid.scales[i].samples = WorkPlane(size, arena);
+      if (i == 1) continue;
+      pyramid.scales[i].samples = WorkPlane(size, arena);
       pyramid.scales[i].change = WorkPlane(size, arena);
     }
   }
@@ -144,6 +145,21 @@ Tile SpatialFilter::Samples(const Pyramid& pyramid, int scale, const Block& bloc
   return half;
 }
 
+Tile SpatialFilter::Change(const Pyramid& pyramid, int scale, const Block& block,
+                           Arena& arena) const {
+  if (scale != 1) return pyramid.scales[scale].change.View(block, arena);
+  // Groups lie on the same lattice in every block.
+  const Size before = {block.x & (kGroup.width - 1), block.y & (kGroup.height - 1)};
+  const Block groups = {block.x - before.width,
+                        block.y - before.height,
+                        {block.size.width + before.width, block.size.height + before.height}};
+  const Tile change = CarveTile(groups.size, arena);
+  Arena scratch = arena;
+  const auto [filtered, samples] = FilterBlock(pyramid, scale, groups, scratch);
+  pyramid_kernels_->subtract(filtered, samples, change);
+  return change.Part(before.width, before.height);
+}
+
 std::pair<Tile, Tile> SpatialFilter::FilterBlock(const Pyramid& pyramid, int scale, Block block,
                                                  Arena& arena) const {
   constexpr int kHalo = ScaleRule::kHalo;
@@ -156,8 +172,7 @@ std::pair<Tile, Tile> SpatialFilter::FilterBlock(const Pyramid& pyramid, int sca
   Arena scratch = arena;
   Tile in = samples;
   if (scale + 1 < pyramid.count) {
-    const Tile change =
-        pyramid.scales[scale + 1].change.View(Widened(Halved(with_halo), 1), scratch);
+    const Tile change = Change(pyramid, scale + 1, Widened(Halved(with_halo), 1), scratch);
     pyramid_kernels_->add_enlarged(in, change.Part(1, 1), result, hole_, scratch);
     in = result;
   }
@@ -203,13 +218,13 @@ void SpatialFilter::Prepare(const PerColour<Colour>& colours, Quality quality, H
     MirrorMargins(workers, kColours, [&](int c) { return planes[c]; });
   };
   for (int scale = 2; scale < scales; ++scale) {
-    fill(scale, &Scale::samples, Halved(kBlock),
+    fill(scale, &Scale::samples, Halved(Halved(kLongBlock)),
          [&](const Pyramid& pyramid, const Block& block, Arena arena) {
            pyramid_kernels_->halve(Samples(pyramid, scale - 1, Doubled(block), arena),
                                    pyramid.scales[scale].samples.At(block), hole_);
          });
   }
-  for (int scale = scales - 1; scale > 0; --scale) {
+  for (int scale = scales - 1; scale > 1; --scale) {
     fill(scale, &Scale::change, kBlock,
          [&](const Pyramid& pyramid, const Block& block, Arena arena) {
            const auto [after, before] = FilterBlock(pyramid, scale, block, arena);

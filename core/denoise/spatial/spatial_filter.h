@@ -44,7 +44,8 @@ class SpatialFilter {
     ScaleRule rule;
     std::optional<ScaleRule> second_pass;  // weaker; it widens the window to 5x5
     float fixed_share = 0;                 // of the noise's variance
-    // The first is the mean itself, and the second is halved from it when needed, to save memory.
+    // The first scale is the mean itself. The second has no planes: it is worked out block by block
+    // with the first, which saves memory and its traffic.
     WorkPlane samples;
     WorkPlane change;  // from the samples to their filtered form
   };
@@ -60,6 +61,8 @@ class SpatialFilter {
   void Plan(int index, const Colour& colour, Quality quality, const SpatialTuning& tuning);
   size_t Carve(Arena arena);
   Tile Samples(const Pyramid& pyramid, int scale, const Block& block, Arena& arena) const;
+  // What filtering a scale changes.
+  Tile Change(const Pyramid& pyramid, int scale, const Block& block, Arena& arena) const;
   // The block after the filter, and before it.
   std::pair<Tile, Tile> FilterBlock(const Pyramid& pyramid, int scale, Block block,
                                     Arena& arena) const;

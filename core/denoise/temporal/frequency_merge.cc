@@ -16,6 +16,13 @@ namespace bilateral::denoise::HWY_NAMESPACE {
 
 namespace {
 
+// A value for each band.
+struct ByBand {
+  HWY_INLINE const F32& At(int u, int v) const { return bands[BandOf(kCell * v + u)]; }
+
+  F32 bands[kBands];
+};
+
 // What one history contributes to a vector of DCTs.
 struct Weighed {
   F32 residuals[kFrequencies];
@@ -23,33 +30,66 @@ struct Weighed {
   F32 noise_left[kBands];   // after the merge
 };
 
-// The sum of three neighbours, with the outermost repeated.
+// Neighbouring frequencies, with the outermost repeated.
 constexpr int Before(int index) { return std::max(index - 1, 0); }
 constexpr int After(int index) { return std::min(index + 1, kCell - 1); }
 
+// Where an object bends or a vector is slightly off, each frequency changes in proportion to its
+// detail. Fills `details`, and returns that share as fitted to the `powers` of the residual.
+HWY_INLINE F32 FitChangeToDetail(const MergeRule& rule, const Tile& predicted,
+                                 const F32* HWY_RESTRICT powers, const ByBand& before, F32 variance,
+                                 F32* HWY_RESTRICT details) {
+  const TemporalTuning& tuning = rule.tuning;
+  ByBand own_noise;
+  ByBand expected;
+#pragma GCC unroll 3
+  for (int band = 0; band < kBands; ++band) {
+    own_noise.bands[band] = hn::Mul(before.bands[band], variance);
+    expected.bands[band] =
+        hn::Mul(hn::Add(own_noise.bands[band], variance), Floats(tuning.detail_threshold));
+  }
+  const F32 limit = hn::Mul(variance, Floats(tuning.detail_limit));
+  F32 evidence[2] = {hn::Zero(kF32), hn::Zero(kF32)};
+  F32 total[2] = {hn::Mul(hn::Mul(variance, variance), Floats(tuning.detail_prior)),
+                  hn::Zero(kF32)};
+  DctOfRows(predicted, details);
+  for (int u = 0; u < kCell; ++u) {
+    F32 signal[kCell];
+    DctOfColumn(details, u, signal);
+#pragma GCC unroll 8
+    for (int v = 0; v < kCell; ++v) {
+      const int k = kCell * v + u;
+      const F32 all = hn::Mul(hn::Mul(signal[v], signal[v]), hn::Set(kF32, rule.to_detail[k]));
+      const F32 detail = details[k] =
+          Positive(hn::NegMulAdd(own_noise.At(u, v), hn::Set(kF32, rule.detail_noise[k]), all));
+      const F32 weight = hn::Min(detail, limit);
+      evidence[v % 2] = hn::MulAdd(weight, hn::Sub(powers[k], expected.At(u, v)), evidence[v % 2]);
+      total[v % 2] = hn::MulAdd(weight, detail, total[v % 2]);
+    }
+  }
+  return hn::Div(hn::Mul(Positive(hn::Add(evidence[0], evidence[1])), Floats(tuning.detail_gain)),
+                 hn::Add(total[0], total[1]));
+}
+
+// Powers are relative to the variance at a whole share of deviation, of which these DCTs have
+// `variance`.
+template <bool kDetail>
 HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& history,
-                        const DctPlace& place, F32 deviation, Weighed& HWY_RESTRICT out) {
+                        const DctPlace& place, F32 deviation, F32 may_move,
+                        Weighed& HWY_RESTRICT out) {
   const TemporalTuning& tuning = rule.tuning;
   const F32 one = Floats(1);
   const F32 variance = hn::Mul(deviation, deviation);
   const F32 per_variance = hn::Div(one, variance);
-  F32 before[kBands];
-  F32 expected[kBands];
+  ByBand before;
 #pragma GCC unroll 3
-  for (int band = 0; band < kBands; ++band) {
-    before[band] = hn::Max(place.MeanOf(history.noise_left[band]), Floats(rule.least_noise_left));
-    expected[band] = hn::Add(before[band], one);
-  }
+  for (int band = 0; band < kBands; ++band)
+    before.bands[band] =
+        hn::Max(place.MeanOf(history.noise_left[band]), Floats(rule.least_noise_left));
 
-  F32 details[kFrequencies];
   F32 powers[kFrequencies];
   F32 near_sums[kFrequencies];
   DctOfRows(place.In(history.residual), out.residuals);
-  DctOfRows(place.In(history.predicted), details);
-  F32 evidence = hn::Zero(kF32);
-
-  F32 total_detail = Floats(tuning.detail_prior);
-#pragma GCC unroll 8
   for (int u = 0; u < kCell; ++u) {
     F32 residual[kCell];
     F32 power[kCell];
@@ -58,76 +98,72 @@ HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& histor
     for (int v = 0; v < kCell; ++v) {
       const int k = kCell * v + u;
       out.residuals[k] = residual[v];
-      powers[k] = power[v] = hn::Mul(hn::Mul(residual[v], residual[v]),
-                                     hn::Mul(per_variance, hn::Set(kF32, rule.to_power[k])));
+      power[v] = hn::Mul(hn::Mul(residual[v], residual[v]), hn::Set(kF32, rule.to_power[k]));
+      if (kDetail) powers[k] = power[v];
     }
 #pragma GCC unroll 8
     for (int v = 0; v < kCell; ++v)
       near_sums[kCell * v + u] = hn::Add(hn::Add(power[Before(v)], power[v]), power[After(v)]);
-
-    F32 signal[kCell];
-    DctOfColumn(details, u, signal);
-#pragma GCC unroll 8
-    for (int v = 0; v < kCell; ++v) {
-      const int k = kCell * v + u;
-      const F32 all = hn::Mul(hn::Mul(signal[v], signal[v]),
-                              hn::Mul(per_variance, hn::Set(kF32, rule.to_detail[k])));
-      const F32 detail = details[k] =
-          Positive(hn::NegMulAdd(before[BandOf(k)], hn::Set(kF32, rule.detail_noise[k]), all));
-      const F32 weight = hn::Min(detail, Floats(tuning.detail_limit));
-      evidence = hn::MulAdd(
-          weight, hn::NegMulAdd(expected[BandOf(k)], Floats(tuning.detail_threshold), power[v]),
-          evidence);
-      total_detail = hn::MulAdd(weight, detail, total_detail);
-    }
   }
-  // The share of the history's detail that has changed.
-  const F32 slope = hn::Div(hn::Mul(Positive(evidence), Floats(tuning.detail_gain)), total_detail);
+  F32 details[kFrequencies];
+  F32 slope = hn::Zero(kF32);
+  if (kDetail) {
+    slope = hn::Mul(
+        FitChangeToDetail(rule, place.In(history.predicted), powers, before, variance, details),
+        hn::Mul(may_move, per_variance));
+  }
 
   // Samples are whole units, so noise of a few counts needs a weight that still changes one.
   const F32 least_weight = hn::Max(Floats(rule.least_weight),
                                    hn::Div(Floats(1 / (3 * rule.largest_deviation)), deviation));
   const F32 longest = hn::Div(one, hn::Max(hn::Sub(one, least_weight), Floats(1e-6)));
-  F32 at_rest[kBands];  // 1 / keep
-  F32 own_limit[kBands];
-  F32 near_limit[kBands];
-  F32 kept[kBands];
-  F32 kept_squares[kBands];
+  ByBand at_rest;  // 1 + V
+  ByBand offset;   // that, less the gain times the threshold
+  ByBand kept;
+  ByBand kept_squares;
 #pragma GCC unroll 3
   for (int band = 0; band < kBands; ++band) {
     // Noise that the history already holds is not averaged away again.
-    at_rest[band] = hn::Max(hn::MulAdd(before[band], Floats(rule.novelty), one), longest);
-    own_limit[band] = hn::Mul(expected[band], Floats(tuning.own_threshold * tuning.own_gain));
-    near_limit[band] = hn::Mul(expected[band], Floats(tuning.near_threshold * tuning.near_gain));
-    kept[band] = kept_squares[band] = hn::Zero(kF32);
+    at_rest.bands[band] =
+        hn::Max(hn::MulAdd(before.bands[band], Floats(rule.novelty), one), longest);
+    offset.bands[band] =
+        hn::NegMulAdd(hn::Add(before.bands[band], one),
+                      Floats(tuning.near_threshold * tuning.near_gain), at_rest.bands[band]);
+    kept.bands[band] = kept_squares.bands[band] = hn::Zero(kF32);
   }
-  const F32 own_gain = Floats(tuning.own_gain);
-  const F32 near_gain = Floats(tuning.near_gain / 9);
+  const F32 near_gain = hn::Mul(per_variance, Floats(tuning.near_gain / 9));
 #pragma GCC unroll 64
   for (int k = 0; k < kFrequencies; ++k) {
     const int band = BandOf(k);
     const F32* row = near_sums + k / kCell * kCell;
     const F32 near =
         hn::Add(hn::Add(row[Before(k % kCell)], row[k % kCell]), row[After(k % kCell)]);
-    const F32 seen = hn::Max(hn::Max(hn::MulSub(powers[k], own_gain, own_limit[band]),
-                                     hn::MulSub(near, near_gain, near_limit[band])),
-                             hn::Zero(kF32));
-    out.keeps[k] =
-        hn::ApproximateReciprocal(hn::Add(hn::MulAdd(details[k], slope, at_rest[band]), seen));
-    kept[band] = hn::Add(kept[band], out.keeps[k]);
-    kept_squares[band] = hn::MulAdd(out.keeps[k], out.keeps[k], kept_squares[band]);
+    F32 doubt = hn::Max(hn::MulAdd(near, near_gain, offset.bands[band]), at_rest.bands[band]);
+    if (kDetail) doubt = hn::MulAdd(details[k], slope, doubt);
+    const F32 keep = out.keeps[k] = hn::ApproximateReciprocal(doubt);
+    kept.bands[band] = hn::Add(kept.bands[band], keep);
+    kept_squares.bands[band] = hn::MulAdd(keep, keep, kept_squares.bands[band]);
   }
 #pragma GCC unroll 3
   for (int band = 0; band < kBands; ++band) {
     // The mean of (1 - keep)^2 + keep^2 V + 2 keep (1 - keep) C. What is not new in the picture's
     // noise has a covariance C with the history's of about V.
-    const F32 keep = hn::Mul(kept[band], Floats(1.0 / kBandFrequencies[band]));
-    const F32 square = hn::Mul(kept_squares[band], Floats(1.0 / kBandFrequencies[band]));
+    const F32 keep = hn::Mul(kept.bands[band], Floats(1.0 / kBandFrequencies[band]));
+    const F32 square = hn::Mul(kept_squares.bands[band], Floats(1.0 / kBandFrequencies[band]));
     const F32 shared = hn::MulAdd(hn::Sub(keep, square), Floats(2 * (1 - rule.novelty)), square);
-    const F32 left =
-        hn::MulAdd(shared, before[band], hn::NegMulAdd(keep, Floats(2), hn::Add(square, one)));
+    const F32 left = hn::MulAdd(shared, before.bands[band],
+                                hn::NegMulAdd(keep, Floats(2), hn::Add(square, one)));
     out.noise_left[band] = hn::Min(hn::Max(left, Floats(1.0 / kWholeShare)), one);
   }
+}
+
+HWY_INLINE void WeighHistory(const MergeRule& rule, const MergeBlock::History& history,
+                             const DctPlace& place, F32 deviation, Weighed& out) {
+  const F32 may_move =
+      history.may_move.origin != nullptr ? place.MeanOf(history.may_move) : hn::Zero(kF32);
+  (hn::AllTrue(kF32, hn::Eq(may_move, hn::Zero(kF32)))
+       ? Weigh<false>
+       : Weigh<true>)(rule, history, place, deviation, may_move, out);
 }
 
 // Each history was weighed against the picture alone. Their precisions add. Leaves the sum of the
@@ -144,63 +180,6 @@ HWY_INLINE void Combine(Weighed& first, const Weighed& second) {
     const F32 both = hn::Mul(first.noise_left[band], second.noise_left[band]);
     first.noise_left[band] =
         hn::Div(both, hn::Sub(hn::Add(first.noise_left[band], second.noise_left[band]), both));
-  }
-}
-
-// A thin thing, such as a raindrop, changes every frequency too little to be seen there. So each
-// sample's correction is limited too, and falls to a floor as its residual and a neighbour's both
-// reach the cutoff. Raises `limits` to what this history allows.
-void AllowCorrections(const MergeRule& rule, const MergeBlock& block,
-                      const MergeBlock::History& history, bool first, const Tile limits,
-                      Arena arena) {
-  const Size size = limits.size;
-  auto* cutoffs = arena.Take<uint16_t>(RoundUp(size.width, kCell));
-  for (int top = 0; top < size.height; top += kCell) {
-    const uint16_t* deviations = block.deviations.Row(top / kCell);
-    const uint16_t* noise_left = history.noise_left[0].Row(top / kCell);
-    // (2 + V) / 2 is the root of 1 + V, to 6%.
-    const auto scale = static_cast<float>(rule.pair_cutoff / (2 * Square(kWholeShare)));
-    for (int x = 0; kCell * x < size.width; ++x) {
-      const float cutoff = scale * static_cast<float>(deviations[x]) *
-                           static_cast<float>(2 * kWholeShare + noise_left[x]);
-      std::fill_n(cutoffs + kCell * x, kCell,
-                  static_cast<uint16_t>(std::min(cutoff + 1, float{INT16_MAX})));
-    }
-    const int rows = std::min(kCell, size.height - top);
-    for (int x = 0; x < size.width; x += kWordLanes) {
-      const U16 cutoff = hn::LoadU(kU16, cutoffs + x);
-      const I16 least = hn::MulFixedPoint15(
-          hn::BitCast(kI16, cutoff),
-          SignedWords(static_cast<int>(rule.tuning.pair_floor_share * INT16_MAX)));
-      const uint16_t* row = history.residual.Row(top - 1) + x;
-      // Of the three samples above, and of the two beside this one.
-      I16 own = LoadWords(row);
-      I16 lowest_above = hn::Min(hn::Min(LoadWords(row - 1), LoadWords(row + 1)), own);
-      I16 highest_above = hn::Max(hn::Max(LoadWords(row - 1), LoadWords(row + 1)), own);
-      row += history.residual.stride;
-      own = LoadWords(row);
-      I16 lowest_beside = hn::Min(LoadWords(row - 1), LoadWords(row + 1));
-      I16 highest_beside = hn::Max(LoadWords(row - 1), LoadWords(row + 1));
-      for (int y = top; y < top + rows; ++y) {
-        row += history.residual.stride;
-        const I16 below = LoadWords(row);
-        const I16 lowest_next = hn::Min(LoadWords(row - 1), LoadWords(row + 1));
-        const I16 highest_next = hn::Max(LoadWords(row - 1), LoadWords(row + 1));
-        const I16 lowest =
-            hn::Min(hn::Min(lowest_above, lowest_beside), hn::Min(lowest_next, below));
-        const I16 highest =
-            hn::Max(hn::Max(highest_above, highest_beside), hn::Max(highest_next, below));
-        const I16 shared = hn::Abs(hn::Min(hn::Max(own, lowest), highest));
-        const I16 room = hn::BitCast(kI16, hn::SaturatedSub(cutoff, hn::BitCast(kU16, shared)));
-        const I16 limit = hn::Max(hn::SaturatedAdd(hn::SaturatedAdd(room, room), room), least);
-        StoreWords(first ? limit : hn::Max(limit, LoadWords(limits.Row(y) + x)), limits.Row(y) + x);
-        lowest_above = hn::Min(lowest_beside, own);
-        highest_above = hn::Max(highest_beside, own);
-        own = below;
-        lowest_beside = lowest_next;
-        highest_beside = highest_next;
-      }
-    }
   }
 }
 
@@ -221,13 +200,13 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
 
   const PerFrequency& normalisation = DctNormalisation();
   ForEachDct(rule.grids, size, [&](const DctPlace& place) HWY_ATTR {
-    // Lanes past the block's end may hold 0.
+    // Lanes past the block's end may hold 0. The fourth power must still be a normal float.
     const F32 deviation = hn::Max(place.MeanOf(block.deviations), Floats(1.0 / kWholeShare));
     Weighed weighed;
-    Weigh(rule, block.histories[0], place, deviation, weighed);
+    WeighHistory(rule, block.histories[0], place, deviation, weighed);
     if (block.history_count > 1) {
       Weighed second;
-      Weigh(rule, block.histories[1], place, deviation, second);
+      WeighHistory(rule, block.histories[1], place, deviation, second);
       Combine(weighed, second);
     }
     for (int u = 0; u < kCell; ++u) {
@@ -250,17 +229,13 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
     }
   });
 
-  const Tile limits = CarveTile(size, arena);
-  for (int i = 0; i < block.history_count; ++i)
-    AllowCorrections(rule, block, block.histories[i], i == 0, limits, arena);
-  SubtractCorrections(block.picture, corrections, rule.grids.fraction_bits, block.mean,
-                      [limits, hole = rule.hole](I16 correction, I16 sample, int x, int y)
-                          HWY_ATTR {
-                            I16 limit = LoadWords(limits.Row(y) + x);
-                            if (hole)
-                              limit = hn::IfThenZeroElse(hn::Eq(sample, SignedWords(*hole)), limit);
-                            return hn::Max(hn::Min(correction, limit), hn::Neg(limit));
-                          });
+  SubtractCorrections(
+      block.picture, corrections, rule.grids.fraction_bits, block.mean,
+      [limits = block.limits, hole = rule.hole](I16 correction, I16 sample, int x, int y) HWY_ATTR {
+        I16 limit = LoadWords(limits.Row(y) + x);
+        if (hole) limit = hn::IfThenZeroElse(hn::Eq(sample, SignedWords(*hole)), limit);
+        return hn::Max(hn::Min(correction, limit), hn::Neg(limit));
+      });
   const F32 to_share = Floats(static_cast<double>(kWholeShare) / rule.grids.count);
   auto* shares = arena.Take<uint16_t>(stride);
   for (int band = 0; band < kBands; ++band) {

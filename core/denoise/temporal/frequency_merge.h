@@ -25,7 +25,6 @@ struct MergeRule {
   float novelty = 1;            // see NoiseProfile
   float least_weight = 1;       // of the new picture
   float least_noise_left = 0;   // V
-  float pair_cutoff = 0;        // in working units, at a whole share of deviation
   TemporalTuning tuning;
 };
 
@@ -38,9 +37,11 @@ struct MergeBlock {
     Tile predicted;
     Tile residual;
     std::array<Tile, kBands> noise_left;
+    Tile may_move;  // see Prediction. Without it, the history's detail is not read.
   };
 
   Tile picture;
+  Tile limits;  // see ResidualBlock
   Tile deviations;
   std::array<History, kMostHistories> histories{};
   int history_count = 0;

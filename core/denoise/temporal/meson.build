@@ -1,5 +1,5 @@
 core_sources += files(
-  'defects.cc',
   'frequency_merge.cc',
+  'residual.cc',
   'temporal_filter.cc',
 )

@@ -6,27 +6,33 @@
 namespace bilateral::denoise {
 namespace {
 
-// Noise exceeds this many deviations in one sample of 2000.
-constexpr float kLeastDefect = 3.5F;
 // No coefficient is corrected by more than about four deviations, and 64 of them add up to 8 times
 // that.
 constexpr float kLargestCorrection = 32;
 // Even a repeated picture counts a little, so that the history cannot go stale.
 constexpr float kLeastNovelty = 0.25F;
 
-MergeRule RuleFor(const TemporalFilter::Colour& colour, TemporalFilter::Effort effort, Hole hole,
+struct Effort {
+  int grids;
+  bool reads_detail;
+};
+
+// Colour is smoother than brightness, and gains little from more.
+Effort EffortFor(Quality quality, int colour) {
+  if (quality == Quality::kHigh) return {colour == 0 ? 8 : 2, true};
+  return quality == Quality::kNormal && colour == 0 ? Effort{2, true} : Effort{1, false};
+}
+
+MergeRule RuleFor(const TemporalFilter::Colour& colour, int grids, unsigned turn, Hole hole,
                   const TemporalTuning& tuning) {
   const NoiseProfile& noise = *colour.noise;
   MergeRule rule;
   rule.largest_deviation = colour.map->Largest() * static_cast<float>(colour.tolerance);
-  rule.grids = {effort.grids, effort.turn, kLargestCorrection * rule.largest_deviation};
+  rule.grids = {grids, turn, kLargestCorrection * rule.largest_deviation};
   rule.hole = hole;
   rule.novelty = noise.novelty;
   rule.least_weight = std::max(noise.novelty, kLeastNovelty) / static_cast<float>(colour.length);
   rule.least_noise_left = noise.louder ? 1 : 0;
-  rule.pair_cutoff = tuning.pair_cutoff *
-                     std::pow(noise.spectrum.GrainArea(), tuning.pair_grain_power) *
-                     rule.largest_deviation * std::sqrt(noise.spectrum.Scale(0));
   rule.tuning = tuning;
   for (int k = 0; k < kFrequencies; ++k) {
     const int down = k / kCell;
@@ -52,38 +58,82 @@ void Restart(const MergeBlock& block) {
   }
 }
 
-// The samples of a block that the DCTs of some grid read.
+// The samples that the DCTs of some grid read, counted from a cell left of and above the block.
 Block Reach(const DctGrids& grids, Size size) {
-  Block reach = {0, 0, size};
+  Size before;
   Size end = size;
   for (int i = 0; i < grids.count; ++i) {
     const auto [x, y] = grids.offsets[i];
-    reach.x = std::min(reach.x, -x);
-    reach.y = std::min(reach.y, -y);
+    before = {std::max(before.width, x), std::max(before.height, y)};
     end = {std::max(end.width, RoundUp(size.width + x, kCell) - x),
            std::max(end.height, RoundUp(size.height + y, kCell) - y)};
   }
-  reach.size = {end.width - reach.x, end.height - reach.y};
-  return reach;
+  return {kCell - before.width,
+          kCell - before.height,
+          {before.width + end.width, before.height + end.height}};
 }
 
 }  // namespace
 
+void TemporalFilter::MergeColour(const MergeRule& rule, const Histories& histories, int colour,
+                                 const ResidualRule& residual_rule, bool reads_detail,
+                                 const Block& block, MergeBlock work, Arena arena) const {
+  const Block cells = Widened(CellsOf(block), 1);
+  const Size size = {kCell * cells.size.width, kCell * cells.size.height};
+  const auto inside = [](const Tile& tile, int halo) { return tile.Part(halo, halo); };
+  ResidualBlock sides;
+  sides.area = Reach(rule.grids, block.size);
+  sides.picture = inside(work.picture, -kCell);
+  sides.deviations = inside(work.deviations, -1);
+  sides.limits = CarveTile(size, arena);
+  work.limits = inside(sides.limits, kCell);
+  work.history_count = histories.count;
+  // Holes are counted in whole cells.
+  const Block read = Widened(sides.area, 1);
+  const Block predicted = {block.x - kCell + read.x, block.y - kCell + read.y,
+                           rule.hole ? Size{size.width - read.x, size.height - read.y} : read.size};
+  for (int i = 0; i < histories.count; ++i) {
+    const Prediction& prediction = *histories.each[i].prediction;
+    MergeBlock::History& history = work.histories[i];
+    sides.predicted = prediction.Samples(colour, predicted, arena).Part(-read.x, -read.y);
+    sides.residual = CarveTile(size, arena);
+    sides.second = i > 0;
+    history.predicted = sides.predicted.Part(kCell, kCell, block.size);
+    history.residual = inside(sides.residual, kCell);
+    history.noise_left = prediction.NoiseLeft(colour, cells, arena);
+    sides.noise_left = history.noise_left[0];
+    for (Tile& band : history.noise_left) band = inside(band, 1);
+    if (rule.hole) CountHoles(history.predicted, *rule.hole, history.noise_left);
+    if (reads_detail) history.may_move = inside(prediction.MayMove(colour, cells, arena), 1);
+    ResidualRule own = residual_rule;
+    own.exposure = histories.each[i].exposure[colour];
+    take_residual_(own, sides, arena);
+  }
+  merge_(rule, work, arena);
+}
+
 void TemporalFilter::Run(const ColourFrame& frame, const Histories& histories,
-                         const PerColour<Colour>& colours, Effort effort,
+                         const PerColour<Colour>& colours, Quality quality, unsigned turn,
                          const TemporalTuning& tuning, const Means& means, Workers& workers) const {
   const Hole hole = frame.HoleWord();
   const auto merges = [&](int c) { return histories.count > 0 && colours[c].length > 1; };
   PerColour<MergeRule> rules;
+  PerColour<ResidualRule> residual_rules;
   for (int c = 0; c < frame.Colours(); ++c) {
-    if (merges(c)) rules[c] = RuleFor(colours[c], effort, hole, tuning);
+    if (!merges(c)) continue;
+    rules[c] = RuleFor(colours[c], EffortFor(quality, c).grids, turn, hole, tuning);
+    const Spectrum& spectrum = colours[c].noise->spectrum;
+    const float deviation = rules[c].largest_deviation * std::sqrt(spectrum.Scale(0));
+    residual_rules[c] = {
+        {},
+        hole,
+        tuning.pair_cutoff * std::pow(spectrum.GrainArea(), tuning.pair_grain_power) * deviation,
+        tuning.pair_floor_share};
   }
-  // The search for defects reads one sample further.
-  constexpr int kHalo = DctGrids::kHalo + 1;
   RunPass(workers, {frame.Blocks(kWideBlock)},
           [&](int /*plane*/, const Block& pixels, Arena arena) {
             const PerColour<Tile> pictures =
-                frame.Load({0, frame.Colours() - 1}, pixels, {kHalo, kHalo}, arena);
+                frame.Load({0, frame.Colours() - 1}, pixels, {kCell, kCell}, arena);
             for (int c = 0; c < frame.Colours(); ++c) {
               const Block block = frame.BlockOf(c, pixels);
               if (block.size.height <= 0) continue;
@@ -97,30 +147,9 @@ void TemporalFilter::Run(const ColourFrame& frame, const Histories& histories,
               for (int band = 0; band < kBands; ++band)
                 work.noise_left[band] = means[c].noise_left[band].At(cells);
               Copy(work.deviations, means[c].deviations.At(cells));
-              if (!merges(c)) {
-                Restart(work);
-                continue;
-              }
-
-              const Block reach = Reach(rules[c].grids, block.size);
-              work.history_count = histories.count;
-              for (int i = 0; i < histories.count; ++i) {
-                const Mean& predicted = (*histories.each[i].predicted)[c];
-                MergeBlock::History& history = work.histories[i];
-                history.predicted = predicted.samples.At(block);
-                history.residual =
-                    CarveTile(Widened(block, 2 * kHalo).size, scratch).Part(kHalo, kHalo);
-                for (int band = 0; band < kBands; ++band)
-                  history.noise_left[band] = predicted.noise_left[band].At(cells);
-                const ResidualRule rule = {histories.each[i].exposure[c], hole,
-                                           i == 0 ? kLeastDefect * colours[c].noise->typical : 0};
-                const auto part = [&reach](const Tile& tile) {
-                  return tile.Part(reach.x, reach.y, reach.size);
-                };
-                take_residual_(rule, part(work.picture), part(history.predicted),
-                               part(history.residual), scratch);
-              }
-              merge_(rules[c], work, scratch);
+              merges(c) ? MergeColour(rules[c], histories, c, residual_rules[c],
+                                      EffortFor(quality, c).reads_detail, block, work, scratch)
+                        : Restart(work);
             }
           });
   MirrorMargins(workers, frame.Colours(), [&](int c) { return means[c]; });

@@ -2,21 +2,20 @@
 #ifndef BILATERAL_CORE_DENOISE_TEMPORAL_TEMPORAL_FILTER_H_
 #define BILATERAL_CORE_DENOISE_TEMPORAL_TEMPORAL_FILTER_H_
 
+#include "core/denoise/motion/prediction.h"
 #include "core/denoise/noise/noise_map.h"
-#include "core/denoise/temporal/defects.h"
 #include "core/denoise/temporal/frequency_merge.h"
+#include "core/denoise/temporal/residual.h"
 
 namespace bilateral::denoise {
 
 class TemporalFilter {
  public:
   struct History {
-    const Means* predicted = nullptr;
+    const Prediction* prediction = nullptr;
     PerColour<Exposure> exposure{};
   };
   struct Histories {
-    void Add(const History& history) { each[count++] = history; }
-
     std::array<History, kMostHistories> each{};
     int count = 0;
   };
@@ -30,20 +29,19 @@ class TemporalFilter {
     double tolerance = 1;
   };
 
-  // `grids` and `turn` are those of DctGrids.
-  struct Effort {
-    int grids = 1;
-    unsigned turn = 0;
-  };
-
   explicit TemporalFilter(SimdTarget target)
       : take_residual_(ResidualTaker(target)), merge_(Merger(target)) {}
 
-  // Without a history, the mean starts again from this picture.
+  // Without a history, the mean starts again from this picture. `means` must be none of the
+  // histories'. `turn` counts the pictures.
   void Run(const ColourFrame& frame, const Histories& histories, const PerColour<Colour>& colours,
-           Effort effort, const TemporalTuning& tuning, const Means& means, Workers& workers) const;
+           Quality quality, unsigned turn, const TemporalTuning& tuning, const Means& means,
+           Workers& workers) const;
 
  private:
+  void MergeColour(const MergeRule& rule, const Histories& histories, int colour,
+                   const ResidualRule& residual_rule, bool reads_detail, const Block& block,
+                   MergeBlock work, Arena arena) const;
   ResidualFunction take_residual_;
   MergeFunction merge_;
 };

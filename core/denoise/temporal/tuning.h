@@ -6,10 +6,7 @@ namespace bilateral::denoise {
 
 struct TemporalTuning {
   // A power in the residual counts as change from `threshold` times what noise explains, and is
-  // then multiplied by `gain`. For one coefficient:
-  float own_threshold = 14.7F;
-  float own_gain = 1.4F;
-  // For the mean of 3x3 frequencies:
+  // then multiplied by `gain`. For the mean of 3x3 frequencies:
   float near_threshold = 1.9F;
   float near_gain = 0.714F;
   // For the mean of the frequencies at which the history has detail:

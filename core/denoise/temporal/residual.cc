@@ -1,0 +1,161 @@
+#include "core/denoise/temporal/residual.h"
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/denoise/temporal/residual.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/base/simd/dispatch.h"
+#include "core/denoise/planes/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace bilateral::denoise::HWY_NAMESPACE {
+
+namespace {
+
+// Leaves room in a word for the ringing of a correction.
+constexpr int kLargestResidual = 3 * INT16_MAX / 4;
+
+template <bool kPlain>
+HWY_INLINE void SubtractRow(const ResidualRule& rule, const uint16_t* picture,
+                            const uint16_t* predicted, int width, uint16_t* residuals) {
+  const I16 offset = SignedWords(
+      static_cast<int>(rule.exposure.offset + std::copysign(0.5F, rule.exposure.offset)));
+  const I16 gain = SignedWords(static_cast<int>(rule.exposure.gain * (1 << 15)));
+  const Hole hole = rule.hole;
+  for (int x = 0; x < width; x += kWordLanes) {
+    const I16 now = LoadWords(picture + x);
+    I16 before = LoadWords(predicted + x);
+    if (!kPlain && hole) {
+      const I16 word = SignedWords(*hole);
+      before = hn::IfThenElse(hn::Or(hn::Eq(now, word), hn::Eq(before, word)), now, before);
+    } else if (!kPlain) {
+      before = hn::SaturatedAdd(before, hn::Add(hn::MulFixedPoint15(before, gain), offset));
+    }
+    StoreWords(hn::Min(hn::Max(hn::SaturatedSub(now, before), SignedWords(-kLargestResidual)),
+                       SignedWords(kLargestResidual)),
+               residuals + x);
+  }
+}
+
+struct Range {
+  I16 lowest;
+  I16 highest;
+};
+
+HWY_INLINE Range Beside(const uint16_t* words) {
+  const I16 left = LoadWords(words - 1);
+  const I16 right = LoadWords(words + 1);
+  return {hn::Min(left, right), hn::Max(left, right)};
+}
+HWY_INLINE Range Both(Range a, Range b) {
+  return {hn::Min(a.lowest, b.lowest), hn::Max(a.highest, b.highest)};
+}
+HWY_INLINE Range With(Range range, I16 value) { return Both(range, {value, value}); }
+HWY_INLINE I16 Clamped(I16 value, Range range) {
+  return hn::Min(hn::Max(value, range.lowest), range.highest);
+}
+
+// Takes back as much of each `excess` of the residual as the sample also stands out in the picture.
+HWY_NOINLINE void Repair(I16 excess, uint16_t* picture, ptrdiff_t stride, uint16_t* residual) {
+  const auto three = [](const uint16_t* words)
+                         HWY_ATTR { return With(Beside(words), LoadWords(words)); };
+  const I16 own = LoadWords(picture);
+  const I16 alone = hn::SaturatedSub(
+      own,
+      Clamped(own, Both(Both(three(picture - stride), three(picture + stride)), Beside(picture))));
+  const I16 defect = Clamped(excess, With({alone, alone}, hn::Zero(kI16)));
+  StoreWords(hn::Sub(own, defect), picture);
+  StoreWords(hn::Sub(LoadWords(residual), defect), residual);
+}
+
+// Walks down one vector's columns, from row `top` to before `bottom`.
+template <bool kSecond>
+HWY_INLINE void JudgeColumns(const ResidualBlock& block, int x, int top, int bottom, I16 cutoff,
+                             I16 floor_share) {
+  const I16 floor = hn::MulFixedPoint15(cutoff, floor_share);
+  const I16 least_defect = hn::ShiftRight<1>(cutoff);
+  const ptrdiff_t stride = block.residual.stride;
+  uint16_t* row = block.residual.Row(top) + x;
+  uint16_t* limits = block.limits.Row(top) + x;
+  Range above = With(Beside(row - stride), LoadWords(row - stride));
+  Range beside = Beside(row);
+  I16 own = LoadWords(row);
+  for (int y = top; y < bottom; ++y, row += stride, limits += block.limits.stride) {
+    const Range next = Beside(row + stride);
+    const I16 below = LoadWords(row + stride);
+    const I16 shared = Clamped(own, Both(Both(above, beside), With(next, below)));
+    const I16 size = hn::Abs(shared);
+    const I16 room =
+        hn::BitCast(kI16, hn::SaturatedSub(hn::BitCast(kU16, cutoff), hn::BitCast(kU16, size)));
+    const I16 limit = hn::Max(hn::SaturatedAdd(hn::SaturatedAdd(room, room), room), floor);
+    StoreWords(kSecond ? hn::Max(limit, LoadWords(limits)) : limit, limits);
+    if (!kSecond) {
+      const I16 excess = hn::SaturatedSub(own, shared);
+      const auto suspect = hn::Gt(hn::Abs(excess), hn::Max(size, hn::Add(least_defect, floor)));
+      if (HWY_UNLIKELY(!hn::AllFalse(kI16, suspect)))
+        Repair(hn::IfThenElseZero(suspect, excess), block.picture.Row(y) + x, block.picture.stride,
+               row);
+    }
+    above = With(beside, own);
+    beside = next;
+    own = below;
+  }
+}
+
+}  // namespace
+
+void TakeResidual(const ResidualRule& rule, const ResidualBlock& shared_block, Arena arena) {
+  const ResidualBlock block = shared_block;
+  const Block& area = block.area;
+  const int right = area.x + area.size.width;
+  const int bottom = area.y + area.size.height;
+  const bool plain = !rule.hole && rule.exposure.offset == 0 && rule.exposure.gain == 0;
+  const int cells = DivideUp(right, kCell);
+  auto* cell_cutoffs = arena.Take<uint16_t>(cells);
+  auto* cutoffs = arena.Take<uint16_t>(cells * kCell);
+  const I16 floor_share = SignedWords(static_cast<int>(rule.pair_floor_share * INT16_MAX));
+  // (2 + V) / 2 is the root of 1 + V, to 6%.
+  const F32 scale = Floats(rule.pair_cutoff / (2 * Square(kWholeShare)));
+
+  int subtracted = area.y - 1;
+  for (int top = area.y, end = 0; top < bottom; top = end) {
+    end = std::min((top / kCell + 1) * kCell, bottom);
+    for (; subtracted <= end; ++subtracted) {
+      const auto row = [&](const Tile& tile) { return tile.Row(subtracted) + area.x - 1; };
+      FetchAhead(block.predicted.Part(0, 0, {right, bottom}), subtracted, right);
+      (plain ? SubtractRow<true> : SubtractRow<false>)(rule, row(block.picture),
+                                                       row(block.predicted), area.size.width + 2,
+                                                       row(block.residual));
+    }
+    for (int x = 0; x < cells; x += kFloatLanes) {
+      const F32 growth =
+          hn::Add(LoadAsFloats(block.noise_left.Row(top / kCell) + x), Floats(2 * kWholeShare));
+      const F32 cutoff =
+          hn::Mul(hn::Mul(LoadAsFloats(block.deviations.Row(top / kCell) + x), scale), growth);
+      StoreRounded(hn::Min(hn::Add(cutoff, Floats(1)), Floats(INT16_MAX)), cell_cutoffs + x);
+    }
+    for (int x = 0; x < cells; ++x) std::fill_n(cutoffs + kCell * x, kCell, cell_cutoffs[x]);
+    for (int x = area.x; x < right; x += kWordLanes)
+      (block.second ? JudgeColumns<true>
+                    : JudgeColumns<false>)(block, x, top, end, LoadWords(cutoffs + x), floor_share);
+  }
+}
+
+}  // namespace bilateral::denoise::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bilateral::denoise {
+
+HWY_EXPORT(TakeResidual);
+
+ResidualFunction ResidualTaker(SimdTarget target) {
+  return BILATERAL_DISPATCH(TakeResidual, target);
+}
+
+}  // namespace bilateral::denoise
+#endif  // HWY_ONCE
