@@ -156,16 +156,14 @@ void Pipeline::Learn(const Job& job, const Tracker& tracker, const Comparison& c
 // cut starts that mean again, as it does the forward one.
 Pipeline::Comparison Pipeline::LookAhead(const Job& job, int field, Track& track,
                                          Workers& workers) {
-  // Single fields alternate.
-  const int step = IsSingleField(job.scan) ? 2 : 1;
-  const int count = job.later != nullptr ? static_cast<int>(job.later->size()) / step : 0;
+  const int count = job.later != nullptr ? static_cast<int>(job.later->size()) : 0;
   if (count == 0 || job.shows_input || job.requests[0].length <= 1) return {};
   if (!track.backward) {
     track.later.emplace(frame_.Extents(field));
     track.backward.emplace(frame_, field, fast_, target_);
   }
   for (int i = count;; --i) {
-    frame_.Select(i > 0 ? (*job.later)[i * step - 1] : job.in, job.scan, field, job.invalid_value);
+    frame_.Select(i > 0 ? (*job.later)[i - 1] : job.in, job.scan, field, job.invalid_value);
     const Comparison comparison =
         Compare(*track.backward, i < count ? &*track.later : nullptr, workers);
     if (i == 0) return comparison;

@@ -36,7 +36,8 @@ inline double LengthFor(double temporal_strength) { return std::pow(16, temporal
 // One frame, and what to do with it.
 struct Job {
   InputFrame in;
-  const std::vector<InputFrame>* later = nullptr;  // the frames that follow, nearest first
+  const std::vector<InputFrame>* later =
+      nullptr;  // the frames that follow, nearest first; of one parity
   // It may change between progressive and interleaved, or between the two single fields.
   Scan scan = Scan::kProgressive;
   int invalid_value = -1;

@@ -30,7 +30,7 @@ NEARLY_ALONE = 45
 # When in doubt, do less: ending below the input counts this many times over.
 HARM = 3
 # Live cameras in poor light, and what passes before them, are what the denoiser is for.
-WEIGHTS = {"still": 0.5, "night": 5, "sleet": 5, "walkers": 5, "stars": 3}
+WEIGHTS = {"still": 0.5, "night": 3, "walkers": 3, "stars": 2}
 
 Constants = dict[str, float]
 

@@ -20,19 +20,6 @@ constexpr int kLongestShift = 256 * Shift::kWhole;
 // Below this, resampling would blur more than the shift misplaces.
 constexpr float kLeastFraction = 0.09F;
 
-// The costs read it in columns too narrow for the hardware to fetch ahead by itself.
-void FetchHistory(const WorkPlane& history, const Block& band, Shift guess) {
-  const Size size = history.Extent();
-  const Tile all = history.At({0, 0, size});
-  const int left = band.x + (guess.x >> Shift::kBits);
-  const int top = band.y + (guess.y >> Shift::kBits);
-  for (int y = std::max(top, 0); y < std::min(top + band.size.height + 1, size.height); ++y) {
-    for (int x = std::max(left, 0);
-         x < std::min(left + band.size.width + kTileAlignment, size.width); x += kTileAlignment)
-      __builtin_prefetch(all.Row(y) + x);
-  }
-}
-
 }  // namespace
 
 MotionSearch::MotionSearch(Size picture, int side, SimdTarget target) : still_(picture) {
@@ -181,7 +168,7 @@ Shift MotionSearch::Refined(const BlockMap<Match>& matches, int column, int row,
   const float down = std::clamp((xx * descent_y - xy * descent_x) / determinant, -1.0F, 1.0F);
   const auto fraction = [](float samples) {
     if (std::abs(samples) < kLeastFraction) return 0;
-    return static_cast<int>(std::lround(samples * Shift::kWhole));
+    return static_cast<int>(samples * Shift::kWhole + std::copysign(0.5F, samples));
   };
   const Shift shift = {own.shift.x + fraction(right), own.shift.y + fraction(down)};
   if (std::max(std::abs(shift.x), std::abs(shift.y)) >= Shift::kWhole) return shift;
@@ -200,6 +187,7 @@ void MotionSearch::Run(const ColourFrame& frame, const WorkPlane& history, const
     const int shrink = 1 << i * Log2(Thumbnails::kShrink);
     Scale& scale = scales_[i];
     const int side = scale.field.Side();
+    const int coarser_side = scales_[1].field.Side() * Thumbnails::kShrink;
     const Size measured = {scale.measured_side, scale.measured_side};
     // Costs scatter in their logarithm.
     const Doubt doubt =
@@ -233,7 +221,14 @@ void MotionSearch::Run(const ColourFrame& frame, const WorkPlane& history, const
             continue;
           }
           if (samples.origin == nullptr) {
-            if (i == 0) FetchHistory(history, band, scale.field.At(column, row));
+            if (i == 0) {
+              const Shift guess =
+                  scales_[1].field.Nearest(column * side / coarser_side, row * side / coarser_side);
+              history.Fetch(
+                  Widened({band.x + guess.x * Thumbnails::kShrink / Shift::kWhole,
+                           band.y + guess.y * Thumbnails::kShrink / Shift::kWhole, band.size},
+                          1));
+            }
             samples = i == 0 ? frame.Load({0, 0}, band, {1, 1}, scratch)[0]
                              : now[i - 1].View(Widened(band, 1), scratch).Part(1, 1);
           }

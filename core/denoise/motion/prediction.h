@@ -18,7 +18,9 @@ class Prediction {
 
   // For reading only: where nothing moved, it is the history itself.
   Tile Samples(int colour, const Block& block, Arena& arena) const;
-  // See Mean::noise_left. Cells outside the picture get those at its edge.
+  // Prepares for Samples(). See WorkPlane::Fetch().
+  void Fetch(int colour, const Block& block) const;
+  // See Mean::noise_left. The cells may reach one beyond the picture.
   std::array<Tile, kBands> NoiseLeft(int colour, const Block& cells, Arena& arena) const;
   // For each of the cells: 0 if it surely stands still, and otherwise a whole share.
   Tile MayMove(int colour, const Block& cells, Arena& arena) const;

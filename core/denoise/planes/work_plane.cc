@@ -8,6 +8,16 @@ WorkPlane::WorkPlane(Size size, Arena& arena)
     : samples_(CarveTile({size.width + kTileAlignment, size.height + 2 * kMargin}, arena)
                    .Part(kTileAlignment, kMargin, size)) {}
 
+void WorkPlane::Fetch(const Block& block) const {
+  const auto [width, height] = samples_.size;
+  const int left = std::max(block.x, 0) & -kTileAlignment;
+  const int right = std::min(block.x + block.size.width, width);
+  for (int y = std::max(block.y, 0); y < std::min(block.y + block.size.height, height); ++y) {
+    for (int x = left; x < right; x += kTileAlignment) __builtin_prefetch(samples_.Row(y) + x);
+  }
+  asm volatile("");  // or GCC takes the function for one with no effect
+}
+
 void WorkPlane::MirrorMargins() const {
   const auto [width, height] = samples_.size;
   if (width == 0) return;
@@ -18,6 +28,9 @@ void WorkPlane::MirrorMargins() const {
     right[i] = Mirror(width + i, width);
   }
   for (int y = 0; y < height; ++y) {
+    constexpr int kRowsAhead = 8;  // within the margin
+    for (const int x : {-1, 0, width - 1, width + kMargin - 1})
+      __builtin_prefetch(samples_.Row(y + kRowsAhead) + x);
     uint16_t* row = samples_.Row(y);
     for (int i = 0; i < kMargin; ++i) {
       row[-1 - i] = row[left[i]];

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace bilateral::denoise {
 namespace {
@@ -12,7 +13,8 @@ constexpr Size kStrip = {kPatchesPerStrip * kPatchSide, kPatchSide};
 constexpr int kLeastSpacing = kPatchSide / 2;
 
 void Copy(const Tile& from, const Tile& to) {
-  for (int y = 0; y < kPatchSide; ++y) std::copy_n(from.Row(y), kPatchSide, to.Row(y));
+  for (int y = 0; y < kPatchSide; ++y)
+    std::memcpy(to.Row(y), from.Row(y), kPatchSide * sizeof(uint16_t));
 }
 
 // Gives each hole the value before it. False if that would make the patch much too quiet.
@@ -87,6 +89,11 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
 
   const auto patch = [](const Tile& strip, int i) { return strip.Part(i * kPatchSide, 0, kPatch); };
 
+  const auto place_of = [&](int colour, int i) {
+    const Size span = frame.Subsampling(colour);
+    return Block{places_[first + i].x / span.width, places_[first + i].y / span.height, kPatch};
+  };
+
   // Colours of one size are loaded together.
   for (int c = 0; c < frame.Colours();) {
     const Size span = frame.Subsampling(c);
@@ -95,9 +102,14 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
     for (int i = 0; i < count; ++i) {
       Arena scratch = arena;
       const Block& place = places_[first + i];
-      const Size pixels = {kPatchSide * span.width, kPatchSide * span.height};
+      // A row narrower than a vector would be unpacked sample by sample.
+      const Size pixels = {std::max(kPatchSide, kTileAlignment) * span.width,
+                           kPatchSide * span.height};
       const PerColour<Tile> loaded = frame.Load(colours, {place.x, place.y, pixels}, {}, scratch);
-      for (int k = colours.low; k <= colours.high; ++k) Copy(loaded[k], patch(pictures[k], i));
+      for (int k = colours.low; k <= colours.high; ++k) {
+        if (prediction != nullptr) prediction->Fetch(k, place_of(k, i));
+        Copy(loaded[k], patch(pictures[k], i));
+      }
     }
     c = colours.high + 1;
   }
@@ -121,11 +133,10 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
     }
     if (prediction == nullptr) continue;
 
-    const Size span = frame.Subsampling(c);
     const Tile residuals = {residuals_[c].data() + first * kPatch.Area(), kStrip.width, size};
     for (int i = 0; i < count; ++i) {
       const Block& pixels = places_[first + i];
-      const Block place = {pixels.x / span.width, pixels.y / span.height, kPatch};
+      const Block place = place_of(c, i);
       Arena scratch = arena;
       Copy(prediction->Samples(c, place, scratch), patch(predicted, i));
       readings[i].moved = prediction->Moved(pixels.x + kPatchSide / 2, pixels.y + kPatchSide / 2);

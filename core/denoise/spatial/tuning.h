@@ -11,7 +11,7 @@ struct SpatialTuning {
   float coarse_patch_cutoff = 2.2F;
   float sample_cutoff = 6.4F;
   // The mean square distance between patches, in variances, that is put down to noise.
-  float patch_allowance = 1.3F;
+  float patch_allowance = 1.0F;
   // A sample's weight on itself, beside 1 for its nearest neighbours.
   float fine_own_weight = 0.7F;
   float coarse_own_weight = 0.18F;

@@ -67,8 +67,9 @@ HWY_INLINE F32 FitChangeToDetail(const MergeRule& rule, const Tile& predicted,
       total[v % 2] = hn::MulAdd(weight, detail, total[v % 2]);
     }
   }
-  return hn::Div(hn::Mul(Positive(hn::Add(evidence[0], evidence[1])), Floats(tuning.detail_gain)),
-                 hn::Add(total[0], total[1]));
+  const F32 fitted =
+      hn::Div(Positive(hn::Add(evidence[0], evidence[1])), hn::Add(total[0], total[1]));
+  return hn::MulAdd(fitted, Floats(tuning.detail_gain), Floats(tuning.detail_least));
 }
 
 // Powers are relative to the variance at a whole share of deviation, of which these DCTs have
@@ -189,11 +190,13 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
   const Size size = block.mean.size;
   const Size cells = CellsOf(size);
   const Tile corrections = CarveCorrections(size, arena);
-  // For each band, the sum over the grids, with a halo of one cell.
+  // For each band, the sum of the noise left over the DCTs that cover a cell, and then the sum of
+  // their
+  // shares, which is smaller at the edge of the picture. With a halo of one cell.
   const int stride = cells.width + 2 + kFloatLanes;
   const size_t area = Size{stride, cells.height + 2}.Area();
-  auto* sums = arena.Take<float>(kBands * area);
-  std::fill_n(sums, kBands * area, 0.0F);
+  auto* sums = arena.Take<float>((kBands + 1) * area);
+  std::fill_n(sums, (kBands + 1) * area, 0.0F);
   const auto sums_at = [&](int band, int x, int y) {
     return sums + band * area + (y + 1) * stride + x + 1;
   };
@@ -220,8 +223,11 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
       InvertColumn(column, u, weighed.residuals);
     }
     AddInvertedRows(weighed.residuals, rule.grids.window, place.In(corrections));
-    for (int band = 0; band < kBands; ++band) {
-      const F32 left = LaneOrder::ToLeftToRight(weighed.noise_left[band]);
+    // The lanes past the last DCT hold anything.
+    const auto real = hn::FirstN(kF32, DivideUp(size.width + place.offset.x, kCell) - place.column);
+    for (int band = 0; band <= kBands; ++band) {
+      const F32 left = hn::IfThenElseZero(
+          real, band < kBands ? LaneOrder::ToLeftToRight(weighed.noise_left[band]) : Floats(1));
       place.ForEachCell([&](int x, int y, float share) HWY_ATTR {
         float* sum = sums_at(band, x, y);
         StoreFloats(hn::MulAdd(left, hn::Set(kF32, share), LoadFloats(sum)), sum);
@@ -236,12 +242,15 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
         if (hole) limit = hn::IfThenZeroElse(hn::Eq(sample, SignedWords(*hole)), limit);
         return hn::Max(hn::Min(correction, limit), hn::Neg(limit));
       });
-  const F32 to_share = Floats(static_cast<double>(kWholeShare) / rule.grids.count);
+
   auto* shares = arena.Take<uint16_t>(stride);
   for (int band = 0; band < kBands; ++band) {
     for (int y = 0; y < cells.height; ++y) {
-      for (int x = 0; x < cells.width; x += kFloatLanes)
-        StoreRounded(hn::Mul(LoadFloats(sums_at(band, x, y)), to_share), shares + x);
+      for (int x = 0; x < cells.width; x += kFloatLanes) {
+        const F32 mean = hn::Div(LoadFloats(sums_at(band, x, y)),
+                                 hn::Max(LoadFloats(sums_at(kBands, x, y)), Floats(1e-6)));
+        StoreRounded(hn::Mul(mean, Floats(kWholeShare)), shares + x);
+      }
       std::copy_n(shares, cells.width, block.noise_left[band].Row(y));
     }
   }

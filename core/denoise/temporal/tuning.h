@@ -7,7 +7,7 @@ namespace bilateral::denoise {
 struct TemporalTuning {
   // A power in the residual counts as change from `threshold` times what noise explains, and is
   // then multiplied by `gain`. For the mean of 3x3 frequencies:
-  float near_threshold = 1.9F;
+  float near_threshold = 2.3F;
   float near_gain = 0.714F;
   // For the mean of the frequencies at which the history has detail:
   float detail_threshold = 1.4F;
@@ -18,6 +18,8 @@ struct TemporalTuning {
   float detail_limit = 3.0F;
   // The weight of the belief that detail does not change, in the same units.
   float detail_prior = 14.0F;
+  // The share of the detail that changes even where the residual shows nothing.
+  float detail_least = 0.003F;
   // Detail changes by this power of its frequency. A small shift would give 2.
   float detail_power = 1.0F;
 
