@@ -58,8 +58,8 @@ bool BlockModel::Shrink(const PlaneFilters& filters, Size& block) {
 
 bool BlockModel::IsTooSlow(const PlaneFilters& filters, Size block,
                            const PerChannel<double>& components) {
-  // Vector instructions. Three planes of 640x480 then take about half a second.
-  constexpr double kMostPerSample = 1000;
+  // Vector instructions. Three planes of 640x480 then take about a second.
+  constexpr double kMostPerSample = 2500;
   return filters.WorkPerSample(block, components) > kMostPerSample;
 }
 

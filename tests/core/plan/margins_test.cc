@@ -2,7 +2,6 @@
 // the table in docs/methods.md from a denser one, with fewer of the worst contrasts.
 #include <algorithm>
 #include <cmath>
-#include <random>
 #include <utility>
 #include <vector>
 
@@ -26,13 +25,13 @@ constexpr Margin kMargins[] = {{Quality::kFast, 44, 42, 0.01, 22},
 
 // Of many widths, at the contrasts that a misplaced weight moves the most.
 std::vector<Picture> WorstStripes(double spatial, double range) {
-  std::mt19937 random(0);
   std::vector<Picture> pictures;
   for (const double sigmas_wide : {0.2, 0.45, 0.7, 1.0, 1.5, 2.2, 3.0}) {
     for (const double sigmas_apart : {1.1, 1.5, 1.9, 2.4}) {
       const int contrast = std::min(static_cast<int>(sigmas_apart * range), 255);
       pictures.push_back(Stripes(128, std::max(std::round(2 * sigmas_wide * spatial) / 2, 1.0),
-                                 static_cast<int>(random() % (256 - contrast)), contrast));
+                                 static_cast<int>(37 * pictures.size() % (256 - contrast)),
+                                 contrast));
     }
   }
   return pictures;

@@ -1,4 +1,5 @@
 // What takes over where a frame would be too slow, and when.
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -51,12 +52,12 @@ START_TEST(test_the_channels_of_a_frame_share_the_limit) {
 END_TEST
 
 START_TEST(test_a_named_method_runs_and_warns_alike_on_every_target) {
+  constexpr int kRanges = 10;
   const Picture noise = WhiteNoise(32, 8, 16, 0, 65535);
   for (const Method method : kConstantTimeMethods) {
     int ran = 0;
-    int tried = 0;
-    for (double range = 0.1; range < 20; range *= 1.8, ++tried) {
-      const Settings settings = High(method, 2.45, range);
+    for (int i = 0; i < kRanges; ++i) {
+      const Settings settings = High(method, 2.45, 0.1 * std::pow(1.8, i));
       const Filtered best = Run(Target(0), noise, settings);
       ran += best.stats.method == method ? 1 : 0;
       for (const SimdTarget target : SimdTargets()) {
@@ -65,7 +66,7 @@ START_TEST(test_a_named_method_runs_and_warns_alike_on_every_target) {
         ck_assert(!own.warning.empty() || own.stats.method == best.stats.method);
       }
     }
-    ck_assert_msg(ran > 0 && ran < tried, "%s never met its limit", MethodName(method));
+    ck_assert_msg(ran > 0 && ran < kRanges, "%s never met its limit", MethodName(method));
   }
 }
 END_TEST
