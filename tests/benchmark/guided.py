@@ -14,8 +14,7 @@ from footage import pack, pan
 
 RANGE_SIGMA = 12
 SHRINK = 8  # of the mask
-WIDEST_WINDOW = 8  # in spatial sigmas; beyond it, OpenCV takes many seconds
-LARGEST_FFMPEG_RADIUS = 20
+WIDEST_WINDOW = 8  # in spatial sigmas; beyond it, OpenCV and ffmpeg take many seconds a frame
 
 
 def run_joint(plane, guide, properties, frames=12, guide_format=None):
@@ -90,8 +89,9 @@ def _opencv_bilateral(plane, guide, sigma):
 
 def _ffmpeg_ms(frame, sigma):
     """Another filter, He's, so only its time compares. That does not depend on the pictures."""
-    radius = min(sigma, LARGEST_FFMPEG_RADIUS)
-    return peers.ffmpeg_ms([frame], f"split,guided=guidance=on:radius={radius}")
+    if sigma > WIDEST_WINDOW:
+        return None
+    return peers.ffmpeg_ms([frame], f"split,guided=guidance=on:radius={sigma}")
 
 
 def _modes(frame, table, row):
