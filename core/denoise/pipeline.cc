@@ -108,7 +108,6 @@ void Pipeline::RunPicture(const Job& job, int field, Track& track, Workers& work
       Compare(track.forward, track.has_history ? &track.history : nullptr, workers);
   Learn(job, track.forward, earlier);
   const Comparison later = LookAhead(job, field, track, workers);
-  if (earlier.change.fresh && !later.change.fresh) Learn(job, *track.backward, later);
 
   Average(job, track.forward, later.AddedTo(earlier.AddedTo({})), track, workers);
   Write(job, track.spare, earlier.change.fresh && later.change.fresh, workers);
@@ -141,7 +140,8 @@ Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history, W
       frame_, history != nullptr ? &*comparison.prediction : nullptr, workers);
   tracker.kinds.Classify((*comparison.readings)[0]);
   if (history != nullptr)
-    comparison.change = judge_.Judge(*comparison.readings, frame_.Colours(), tracker.kinds);
+    comparison.change =
+        judge_.Judge(*comparison.readings, frame_.Colours(), tracker.kinds, noise_.NoiseInMeans());
   if (comparison.change.fresh) tracker.motion.Forget();
   return comparison;
 }
@@ -166,6 +166,8 @@ Pipeline::Comparison Pipeline::LookAhead(const Job& job, int field, Track& track
     frame_.Select(i > 0 ? (*job.later)[i - 1] : job.in, job.scan, field, job.invalid_value);
     const Comparison comparison =
         Compare(*track.backward, i < count ? &*track.later : nullptr, workers);
+    // A stream's first picture has only these to tell noise from texture by.
+    if (!track.has_history && !comparison.change.fresh) Learn(job, *track.backward, comparison);
     if (i == 0) return comparison;
     Average(job, *track.backward, comparison.AddedTo({}), track, workers);
     std::swap(*track.later, track.spare);

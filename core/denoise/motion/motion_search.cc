@@ -38,6 +38,7 @@ MotionSearch::MotionSearch(Size picture, int side, SimdTarget target) : still_(p
 
 void MotionSearch::Forget() {
   for (Scale& scale : scales_) scale.field.Clear();
+  still_.Forget();
 }
 
 size_t MotionSearch::Bytes() const {
@@ -182,7 +183,7 @@ Shift MotionSearch::Refined(const BlockMap<Match>& matches, int column, int row,
 void MotionSearch::Run(const ColourFrame& frame, const WorkPlane& history, const Thumbnails& now,
                        const Thumbnails& before, float scatter, const CoarseNoise& noise,
                        const MotionTuning& tuning, Workers& workers) {
-  still_.Find(now, before, Field(), noise, tuning);
+  still_.Find(now, before, noise, tuning);
   for (int i = Thumbnails::kCount; i >= 0; --i) {
     const int shrink = 1 << i * Log2(Thumbnails::kShrink);
     Scale& scale = scales_[i];

@@ -12,17 +12,20 @@ constexpr int kMostSamples = 800;
 // The median of the square of a standard normal variable.
 constexpr float kMedianSquare = 0.455F;
 
+// In pictures. An area counts as changed for about as long after something has crossed it.
+constexpr int kLongestMean = 8;
+
 int At(const Tile& tile, int x, int y) { return static_cast<int16_t>(tile.Row(y)[x]); }
 
 }  // namespace
 
-StillAreas::StillAreas(Size picture) : changes_(picture, kSide), states_(picture, kSide) {
+StillAreas::StillAreas(Size picture)
+    : mean_(picture, kSide), changes_(picture, kSide), still_(picture, kSide) {
   samples_.reserve(kMostSamples);
 }
 
-// A moving camera shows first where the picture is steepest. Leaves those places in `samples_`.
-bool StillAreas::CameraIsFixed(const Tile& picture, const MotionField& motion,
-                               const MotionTuning& tuning) {
+// A moving camera shows first where the picture is steepest.
+bool StillAreas::CameraIsFixed(const Tile& picture, const MotionTuning& tuning) {
   const auto [width, height] = changes_.Count();
   samples_.clear();
   const int step = DivideUp(width * height, kMostSamples);
@@ -31,45 +34,52 @@ bool StillAreas::CameraIsFixed(const Tile& picture, const MotionField& motion,
     const int y = i / width;
     const int slope = std::abs(At(picture, x + 1, y) - At(picture, x - 1, y)) +
                       std::abs(At(picture, x, y + 1) - At(picture, x, y - 1));
-    samples_.push_back({static_cast<float>(slope), x, y});
+    samples_.push_back({static_cast<float>(slope), changes_.At(x, y)});
   }
   const auto steepest =
       samples_.begin() + static_cast<ptrdiff_t>(DivideUp<size_t>(samples_.size(), 4));
   std::nth_element(samples_.begin(), steepest - 1, samples_.end(),
                    [](Sample a, Sample b) { return a.slope > b.slope; });
-  samples_.erase(steepest, samples_.end());
-  const auto share = [&](const auto& test) {
-    return static_cast<float>(std::count_if(samples_.begin(), samples_.end(), test)) /
-           static_cast<float>(samples_.size());
-  };
-  return share([&](Sample at) {
-           return changes_.At(at.x, at.y) < tuning.fixed_camera_change * kMedianSquare;
-         }) > 0.5F &&
-         share([&](Sample at) {
-           return motion.Nearest(at.x * kSide / motion.Side(), at.y * kSide / motion.Side()) ==
-                  Shift{};
-         }) > tuning.resting_share;
+  const auto quiet = std::count_if(samples_.begin(), steepest, [&](Sample sample) {
+    return sample.change < tuning.fixed_camera_change * kMedianSquare;
+  });
+  return 2 * quiet > steepest - samples_.begin();
 }
 
-void StillAreas::Find(const Thumbnails& now, const Thumbnails& before, const MotionField& motion,
-                      const CoarseNoise& noise, const MotionTuning& tuning) {
+void StillAreas::Find(const Thumbnails& now, const Thumbnails& before, const CoarseNoise& noise,
+                      const MotionTuning& tuning) {
   const auto [width, height] = changes_.Count();
   const Block all = {0, 0, {width, height}};
   const Tile picture = now[Thumbnails::kCount - 1].At(all);
   const Tile last = before[Thumbnails::kCount - 1].At(all);
   const Tile deviations = noise.deviations.At(all);
-  // Both thumbnails are noisy, and rounded to whole units.
-  const auto per_share = static_cast<float>(2 * Square(noise.largest / kWholeShare));
+  if (length_ == 0) {
+    for (int i = 0; i < width * height; ++i)
+      mean_.At(i % width, i / width) = static_cast<float>(At(last, i % width, i / width));
+    length_ = 1;
+    fixed_share_ = 0;
+    noise_left_ = 1;
+  }
+  // The thumbnail and its mean are both noisy, and rounded to whole units.
+  const auto per_share =
+      static_cast<float>((1 + noise_left_) * Square(noise.largest / kWholeShare));
+  length_ = std::min(length_ + 1, kLongestMean);
+  const float weight = 1 / static_cast<float>(length_);
+  noise_left_ = static_cast<float>(Square(1 - weight) * noise_left_ + Square(weight));
   constexpr float kRounding = 0.25F;
   for (int y = 0; y < height; ++y) {
     const uint16_t* shares = deviations.Row(y * kSide / kCell);
     for (int x = 0; x < width; ++x) {
-      const auto difference = static_cast<float>(At(picture, x, y) - At(last, x, y));
+      const float difference = static_cast<float>(At(picture, x, y)) - mean_.At(x, y);
+      mean_.At(x, y) += weight * difference;
       const auto share = static_cast<float>(shares[x * kSide / kCell]);
       changes_.At(x, y) = difference * difference / (share * share * per_share + kRounding);
     }
   }
-  any_ = CameraIsFixed(picture, motion, tuning);
+  // Things that sway come back to their mean now and then.
+  const bool fixed = CameraIsFixed(picture, tuning);
+  fixed_share_ += ((fixed ? 1.0F : 0.0F) - fixed_share_) / static_cast<float>(length_ - 1);
+  any_ = fixed && fixed_share_ >= 0.5F;
   for (int y = 0; any_ && y < height; ++y) {
     const auto column = [&](int x) {
       return changes_.Nearest(x, y - 1) + changes_.Nearest(x, y) + changes_.Nearest(x, y + 1);
@@ -78,15 +88,10 @@ void StillAreas::Find(const Thumbnails& now, const Thumbnails& before, const Mot
     float middle = left;
     for (int x = 0; x < width; ++x) {
       const float right = column(x + 1);
-      states_.At(x, y) =
-          left + middle + right < 9 * tuning.still_change ? State::kStill : State::kChanged;
+      still_.At(x, y) = left + middle + right < 9 * tuning.still_change;
       left = middle;
       middle = right;
     }
-  }
-  // The search goes on at those places, so that it notices a slow drift.
-  for (const Sample at : samples_) {
-    if (states_.At(at.x, at.y) == State::kStill) states_.At(at.x, at.y) = State::kProbed;
   }
 }
 
@@ -94,7 +99,7 @@ bool StillAreas::Covers(const Block& pixels) const {
   if (!any_) return false;
   for (int y = pixels.y; y < pixels.y + pixels.size.height; y += kSide) {
     for (int x = pixels.x; x < pixels.x + pixels.size.width; x += kSide) {
-      if (states_.Nearest(x / kSide, y / kSide) != State::kStill) return false;
+      if (!Unchanged(x, y)) return false;
     }
   }
   return true;

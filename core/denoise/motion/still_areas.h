@@ -25,32 +25,34 @@ class StillAreas {
 
   explicit StillAreas(Size picture);
 
-  // `motion` is the last picture's.
-  void Find(const Thumbnails& now, const Thumbnails& before, const MotionField& motion,
-            const CoarseNoise& noise, const MotionTuning& tuning);
+  void Find(const Thumbnails& now, const Thumbnails& before, const CoarseNoise& noise,
+            const MotionTuning& tuning);
+  void Forget() { length_ = 0; }
+
   bool Any() const { return any_; }
   // True if the camera is fixed, and nothing has changed around this pixel.
-  bool Unchanged(int x, int y) const {
-    return any_ && states_.Nearest(x / kSide, y / kSide) != State::kChanged;
-  }
+  bool Unchanged(int x, int y) const { return any_ && still_.Nearest(x / kSide, y / kSide) != 0; }
   // True if all of these pixels stand still, and need no search.
   bool Covers(const Block& pixels) const;
   size_t Bytes() const {
-    return changes_.Bytes() + states_.Bytes() + 2 * samples_.capacity() * sizeof(float);
+    return 2 * changes_.Bytes() + still_.Bytes() + 2 * samples_.capacity() * sizeof(float);
   }
 
  private:
-  enum class State : uint8_t { kChanged, kStill, kProbed };
   struct Sample {
     float slope;
-    int x;
-    int y;
+    float change;
   };
 
-  bool CameraIsFixed(const Tile& picture, const MotionField& motion, const MotionTuning& tuning);
+  bool CameraIsFixed(const Tile& picture, const MotionTuning& tuning);
 
+  // A running mean of the thumbnail, against which even a slow drift adds up.
+  BlockMap<float> mean_;
+  int length_ = 0;
+  float noise_left_ = 1;
+  float fixed_share_ = 0;    // of the pictures in that mean
   BlockMap<float> changes_;  // squared differences, over what noise explains
-  BlockMap<State> states_;
+  BlockMap<uint8_t> still_;
   std::vector<Sample> samples_;
   bool any_ = false;
 };

@@ -6,7 +6,7 @@ namespace bilateral::denoise {
 
 struct MotionTuning {
   // The share of its cost by which a shift must beat the one in hand, in white noise.
-  float motion_margin = 0.3F;
+  float motion_margin = 0.23F;
   float thumbnail_margin = 0.21F;
   // Neighbours are pooled in full while a parabola's curvature is below this many times its cost.
   float motion_pooling = 0.45F;
@@ -14,15 +14,13 @@ struct MotionTuning {
   float motion_ridge = 1.3F;
   float thumbnail_ridge = 4.0F;
   // The share of its cost that a fraction of a sample must save to be believed over rest.
-  float motion_evidence = 0.043F;
+  float motion_evidence = 0.025F;
   float thumbnail_evidence = 0.19F;
 
   // The squared change of the coarsest thumbnail, over what noise explains, up to which the camera
   // is fixed, and up to which an area before it stands still.
   float fixed_camera_change = 1.6F;
   float still_change = 2.5F;
-  // The least share of the steepest places at which a fixed camera's search finds rest.
-  float resting_share = 0.35F;
 };
 
 }  // namespace bilateral::denoise

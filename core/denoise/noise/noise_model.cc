@@ -86,6 +86,12 @@ void NoiseModel::Forget() {
   profiles_ = {};
   has_compared_ = false;
   shading_ = 0;
+  moved_share_ = 0;
+}
+
+std::optional<float> NoiseModel::NoiseInMeans() const {
+  if (!colours_[0].Confirmed()) return std::nullopt;
+  return Of(0).by_frequency[0] / (kPatchSide * kPatchSide * Of(0).spectrum.shares.back());
 }
 
 // The bins only ever spread, to the brightest patch so far.
@@ -200,6 +206,22 @@ void NoiseModel::MeasureInTime(int colour, const PatchKinds& kinds, float novelt
   if (colour == 0 && novelty == 1 && !colours_[0].frozen.Holds()) FollowShading();
 }
 
+// Noise alone can make half of the patches seem to move. Where far more have moved lately, the
+// others only seem to be at rest.
+void NoiseModel::SpreadMotion() {
+  constexpr float kNearlyAll = 0.75F;
+  const Readings& luma = readings_[0];
+  const auto moved =
+      static_cast<float>(std::count_if(luma.begin(), luma.end(),
+                                       [](const Reading& reading) { return reading.moved; })) /
+      static_cast<float>(luma.size());
+  moved_share_ = std::max(moved, moved_share_ + (moved - moved_share_) / kMemory);
+  if (moved_share_ <= kNearlyAll) return;
+  for (Readings& readings : readings_) {
+    for (Reading& reading : readings) reading.moved = true;
+  }
+}
+
 // Lens-shading correction only ever raises the corners, by up to about four times in deviation.
 void NoiseModel::FollowShading() {
   constexpr float kMostShading = 2.8F;
@@ -255,6 +277,7 @@ void NoiseModel::Learn(const PerColour<Readings>& readings, const PatchKinds& ki
 
   // Until time has confirmed it, the noise may be texture, which never renews itself.
   const float novelty = continues && has_compared_ ? Novelty(kinds) : 1;
+  if (continues) SpreadMotion();
   has_compared_ = has_compared_ || continues;
 
   for (int c = 0; c < count_; ++c) {

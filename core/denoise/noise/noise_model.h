@@ -26,6 +26,9 @@ class NoiseModel {
 
   const NoiseProfile& Of(int colour) const { return profiles_[colour]; }
 
+  // See SceneJudge::Judge().
+  std::optional<float> NoiseInMeans() const;
+
  private:
   struct Colour {
     // Time has measured the noise, so it is not texture.
@@ -39,6 +42,7 @@ class NoiseModel {
 
   float Novelty(const PatchKinds& kinds);
   void MeasureInTime(int colour, const PatchKinds& kinds, float novelty, const NoiseTuning& tuning);
+  void SpreadMotion();
   void FollowShading();
   void DoubtFirstPicture(const NoiseTuning& tuning);
   void Publish(int colour, const PatchKinds& kinds, KnownNoise known);
@@ -55,6 +59,7 @@ class NoiseModel {
   PerColour<NoiseProfile> profiles_;  // with what is known
   bool has_compared_ = false;         // a picture with its history
   float shading_ = 0;                 // as measured
+  float moved_share_ = 0;             // of the patches, over the last few pictures
   PerColour<Readings> readings_;      // without shading and missed motion
   NoiseEstimator estimator_;
   SpectrumReader spectrum_reader_;

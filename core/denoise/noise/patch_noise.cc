@@ -78,13 +78,6 @@ std::array<float, kMeasuredBands> RemoveMissedMotion(const PatchKinds& kinds,
   constexpr float kUncovered = 3;
   // A history that was averaged over changing detail has less of it than the residual.
   constexpr double kSteepest = 1.5;
-  // Noise alone can make half of the patches seem to move. Where far more do, the others only seem
-  // to be at rest.
-  const auto moved = std::count_if(readings.begin(), readings.end(),
-                                   [](const Reading& reading) { return reading.moved; });
-  if (4 * moved > 3 * kinds.Count()) {
-    for (Reading& reading : readings) reading.moved = true;
-  }
   const auto counts = [&](int i) {
     const Reading& reading = readings[i];
     return reading.moved && kinds[i].ShowsScene() && reading.predicted.Total() > kLeastVariance &&

@@ -4,9 +4,15 @@
 
 namespace bilateral::denoise {
 
-WorkPlane::WorkPlane(Size size, Arena& arena)
-    : samples_(CarveTile({size.width + kTileAlignment, size.height + 2 * kMargin}, arena)
-                   .Part(kTileAlignment, kMargin, size)) {}
+// A row's left margin lies at the end of the row before. An odd number of cache lines spreads a
+// column over every set of the cache.
+WorkPlane::WorkPlane(Size size, Arena& arena) {
+  static_assert(2 * kMargin <= kTileAlignment);
+  const int stride = ((DivideUp(size.width, kTileAlignment) + 1) | 1) * kTileAlignment;
+  auto* words =
+      arena.Take<uint16_t>(kTileAlignment + Size{stride, size.height + 2 * kMargin}.Area());
+  samples_ = Tile{words, stride, {}}.Part(kTileAlignment, kMargin, size);
+}
 
 void WorkPlane::Fetch(const Block& block) const {
   const auto [width, height] = samples_.size;

@@ -70,7 +70,8 @@ Exposure SceneJudge::FitExposure(const Readings& readings, const PatchKinds& kin
 // The mean of a patch of white noise has a twelfth of the variance of the coarsest measured band,
 // and that of blotches or streaks up to a half; the median of its square is 0.45 of that. The
 // difference of two scenes has more in its mean than in that band.
-bool SceneJudge::IsCut(const Readings& luma, const PatchKinds& kinds, Exposure exposure) {
+bool SceneJudge::IsCut(const Readings& luma, const PatchKinds& kinds, Exposure exposure,
+                       std::optional<float> noise_in_means) {
   const float means = MedianOf(luma, kinds, 0, [&](const Reading& reading) {
     return static_cast<float>(Square(Unexplained(reading, exposure)));
   });
@@ -83,14 +84,20 @@ bool SceneJudge::IsCut(const Readings& luma, const PatchKinds& kinds, Exposure e
   });
   constexpr float kMeansOverBand = 0.7F;
   constexpr float kLeastUnpredicted = 1.0F / 3;
-  return means > kMeansOverBand * band && unpredicted > kLeastUnpredicted;
+  if (means > kMeansOverBand * band && unpredicted > kLeastUnpredicted) return true;
+  // Dim scenes are nearly all noise, and differ mostly in their means. Six times the median that
+  // noise gives is no chance.
+  constexpr float kMostlyNoise = 0.75F;
+  constexpr float kBeyondNoise = 6 * 0.45F;
+  return noise_in_means && unpredicted > kMostlyNoise &&
+         means > kBeyondNoise * *noise_in_means * band;
 }
 
 SceneChange SceneJudge::Judge(const PerColour<Readings>& readings, int colours,
-                              const PatchKinds& kinds) {
+                              const PatchKinds& kinds, std::optional<float> noise_in_means) {
   SceneChange change;
   for (int c = 0; c < colours; ++c) change.exposure[c] = FitExposure(readings[c], kinds);
-  change.fresh = IsCut(readings[0], kinds, change.exposure[0]);
+  change.fresh = IsCut(readings[0], kinds, change.exposure[0], noise_in_means);
   return change;
 }
 

@@ -2,6 +2,7 @@
 #ifndef BILATERAL_CORE_DENOISE_SCENE_SCENE_CHANGE_H_
 #define BILATERAL_CORE_DENOISE_SCENE_SCENE_CHANGE_H_
 
+#include <optional>
 #include <vector>
 
 #include "core/denoise/scene/patch_kinds.h"
@@ -23,13 +24,17 @@ class SceneJudge {
  public:
   SceneJudge() { values_.reserve(kMostPatches); }
 
-  // The readings must have been taken with a history.
-  SceneChange Judge(const PerColour<Readings>& readings, int colours, const PatchKinds& kinds);
+  // The readings must have been taken with a history. `noise_in_means` is the variance of the mean
+  // of a
+  // patch of luma's noise over that of its coarsest band, if that is known.
+  SceneChange Judge(const PerColour<Readings>& readings, int colours, const PatchKinds& kinds,
+                    std::optional<float> noise_in_means);
 
  private:
   Exposure FitExposure(const Readings& readings, const PatchKinds& kinds);
   // True if most patches differ from the history in a way that neither noise nor exposure explains.
-  bool IsCut(const Readings& luma, const PatchKinds& kinds, Exposure exposure);
+  bool IsCut(const Readings& luma, const PatchKinds& kinds, Exposure exposure,
+             std::optional<float> noise_in_means);
   // Of key(reading) over the kinds that show the scene, or `otherwise` if there are too few.
   template <typename Key>
   float MedianOf(const Readings& readings, const PatchKinds& kinds, float otherwise,

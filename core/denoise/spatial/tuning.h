@@ -16,20 +16,20 @@ struct SpatialTuning {
   float fine_own_weight = 0.7F;
   float coarse_own_weight = 0.18F;
   // The next scale's noise adds to the differences on a scale: by this power of its rise.
-  float fine_rise_power = 0.8F;
+  float fine_rise_power = 1.0F;
   float coarse_rise_power = 1.1F;
   // The strength in colour beside that in brightness, and its growth with each scale.
   float chroma_strength = 1.4F;
   float chroma_growth = 1.1F;
   // The strengths of two passes beside that of a single one.
-  float first_pass = 0.92F;
-  float second_pass = 0.35F;
+  float first_pass = 1.2F;
+  float second_pass = 0.21F;
   // The strength follows this power of the share of a band's variance that is noise.
-  float prevalence_power = 0.088F;
+  float prevalence_power = 0.068F;
 
   // The Wiener filter's noise, as a multiple of the variance, and its share of the result.
   float wiener_noise = 1.0F;
-  float wiener_share = 0.7F;
+  float wiener_share = 0.54F;
   // The strength of the bilateral filter that guides it.
   float pilot_strength = 1.0F;
 };

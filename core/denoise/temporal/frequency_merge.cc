@@ -67,9 +67,8 @@ HWY_INLINE F32 FitChangeToDetail(const MergeRule& rule, const Tile& predicted,
       total[v % 2] = hn::MulAdd(weight, detail, total[v % 2]);
     }
   }
-  const F32 fitted =
-      hn::Div(Positive(hn::Add(evidence[0], evidence[1])), hn::Add(total[0], total[1]));
-  return hn::MulAdd(fitted, Floats(tuning.detail_gain), Floats(tuning.detail_least));
+  return hn::Div(hn::Mul(Positive(hn::Add(evidence[0], evidence[1])), Floats(tuning.detail_gain)),
+                 hn::Add(total[0], total[1]));
 }
 
 // Powers are relative to the variance at a whole share of deviation, of which these DCTs have

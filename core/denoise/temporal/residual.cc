@@ -77,7 +77,7 @@ template <bool kSecond>
 HWY_INLINE void JudgeColumns(const ResidualBlock& block, int x, int top, int bottom, I16 cutoff,
                              I16 floor_share) {
   const I16 floor = hn::MulFixedPoint15(cutoff, floor_share);
-  const I16 least_defect = hn::ShiftRight<1>(cutoff);
+  const I16 least_defect = hn::MulFixedPoint15(cutoff, SignedWords(2 * INT16_MAX / 3));
   const ptrdiff_t stride = block.residual.stride;
   uint16_t* row = block.residual.Row(top) + x;
   uint16_t* limits = block.limits.Row(top) + x;
@@ -86,23 +86,37 @@ HWY_INLINE void JudgeColumns(const ResidualBlock& block, int x, int top, int bot
   I16 own = LoadWords(row);
   for (int y = top; y < bottom; ++y, row += stride, limits += block.limits.stride) {
     const Range next = Beside(row + stride);
-    const I16 below = LoadWords(row + stride);
-    const I16 shared = Clamped(own, Both(Both(above, beside), With(next, below)));
+    const I16 next_own = LoadWords(row + stride);
+    const Range below = With(next, next_own);
+    const I16 shared = Clamped(own, Both(Both(above, beside), below));
     const I16 size = hn::Abs(shared);
+
+    // The strongest line of three samples through this one. Its own must take part.
+    const I16 across = hn::SaturatedAdd(beside.lowest, beside.highest);
+    const I16 rising =
+        hn::SaturatedAdd(hn::Max(hn::SaturatedAdd(above.highest, below.highest), across), shared);
+    const I16 falling =
+        hn::SaturatedAdd(hn::Min(hn::SaturatedAdd(above.lowest, below.lowest), across), shared);
+    const I16 line = hn::MulFixedPoint15(hn::Max(rising, hn::SaturatedSub(hn::Zero(kI16), falling)),
+                                         SignedWords(INT16_MAX / 3));
     const I16 room =
-        hn::BitCast(kI16, hn::SaturatedSub(hn::BitCast(kU16, cutoff), hn::BitCast(kU16, size)));
-    const I16 limit = hn::Max(hn::SaturatedAdd(hn::SaturatedAdd(room, room), room), floor);
+        hn::Sub(cutoff, hn::Min(line, hn::SaturatedAdd(size, hn::ShiftRight<1>(size))));
+    // The limit falls steeply, so that noise alone seldom reaches it.
+    constexpr int kSteepnessBits = 3;
+    const I16 steep = hn::ShiftLeft<kSteepnessBits>(
+        Clamped(room, {hn::Zero(kI16), SignedWords(INT16_MAX >> kSteepnessBits)}));
+    const I16 limit = hn::Max(steep, floor);
     StoreWords(kSecond ? hn::Max(limit, LoadWords(limits)) : limit, limits);
     if (!kSecond) {
       const I16 excess = hn::SaturatedSub(own, shared);
-      const auto suspect = hn::Gt(hn::Abs(excess), hn::Max(size, hn::Add(least_defect, floor)));
+      const auto suspect = hn::Gt(hn::Abs(excess), hn::Max(size, least_defect));
       if (HWY_UNLIKELY(!hn::AllFalse(kI16, suspect)))
         Repair(hn::IfThenElseZero(suspect, excess), block.picture.Row(y) + x, block.picture.stride,
                row);
     }
     above = With(beside, own);
     beside = next;
-    own = below;
+    own = next_own;
   }
 }
 
@@ -117,9 +131,9 @@ void TakeResidual(const ResidualRule& rule, const ResidualBlock& shared_block, A
   const int cells = DivideUp(right, kCell);
   auto* cell_cutoffs = arena.Take<uint16_t>(cells);
   auto* cutoffs = arena.Take<uint16_t>(cells * kCell);
-  const I16 floor_share = SignedWords(static_cast<int>(rule.pair_floor_share * INT16_MAX));
+  const I16 floor_share = SignedWords(static_cast<int>(rule.line_floor_share * INT16_MAX));
   // (2 + V) / 2 is the root of 1 + V, to 6%.
-  const F32 scale = Floats(rule.pair_cutoff / (2 * Square(kWholeShare)));
+  const F32 scale = Floats(rule.line_cutoff / (2 * Square(kWholeShare)));
 
   int subtracted = area.y - 1;
   for (int top = area.y, end = 0; top < bottom; top = end) {

@@ -4,7 +4,7 @@
 // A defect stands out from its neighbours, and differs from the prediction far more than they do.
 // It is repaired. A star is in the prediction, and so is no defect.
 //
-// Where a sample and a neighbour both differ much, something thin has appeared, such as a raindrop.
+// Where a line of three samples differs much, something thin has appeared, such as a raindrop.
 // The history may then change the sample only a little.
 #ifndef BILATERAL_CORE_DENOISE_TEMPORAL_RESIDUAL_H_
 #define BILATERAL_CORE_DENOISE_TEMPORAL_RESIDUAL_H_
@@ -17,9 +17,9 @@ struct ResidualRule {
   Exposure exposure;
   Hole hole;
   // In working units, for a whole share of deviation and a history without noise. A defect differs
-  // by at least half of this, and the floor, more than its neighbours.
-  float pair_cutoff = 0;
-  float pair_floor_share = 0;  // of the cutoff: by that much a sample may always be changed
+  // by two thirds of this more than its neighbours.
+  float line_cutoff = 0;
+  float line_floor_share = 0;  // of the cutoff: by that much a sample may always be changed
 };
 
 // Tiles of samples start a cell left of and above a block. They are filled and read in `area` of

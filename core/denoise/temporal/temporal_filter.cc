@@ -127,8 +127,8 @@ void TemporalFilter::Run(const ColourFrame& frame, const Histories& histories,
     residual_rules[c] = {
         {},
         hole,
-        tuning.pair_cutoff * std::pow(spectrum.GrainArea(), tuning.pair_grain_power) * deviation,
-        tuning.pair_floor_share};
+        tuning.line_cutoff * std::pow(spectrum.GrainArea(), tuning.line_grain_power) * deviation,
+        tuning.line_floor_share};
   }
   RunPass(workers, {frame.Blocks(kWideBlock)},
           [&](int /*plane*/, const Block& pixels, Arena arena) {

@@ -10,26 +10,24 @@ struct TemporalTuning {
   float near_threshold = 2.3F;
   float near_gain = 0.714F;
   // For the mean of the frequencies at which the history has detail:
-  float detail_threshold = 1.4F;
-  float detail_gain = 1.0F;
+  float detail_threshold = 1.1F;
+  float detail_gain = 1.3F;
   // The history's power counts as detail from this many times its own noise.
   float detail_floor = 0.36F;
   // The most that one frequency's detail weighs in that mean, in variances.
   float detail_limit = 3.0F;
   // The weight of the belief that detail does not change, in the same units.
   float detail_prior = 14.0F;
-  // The share of the detail that changes even where the residual shows nothing.
-  float detail_least = 0.003F;
   // Detail changes by this power of its frequency. A small shift would give 2.
-  float detail_power = 1.0F;
+  float detail_power = 1.7F;
 
-  // If a sample and a neighbour both differ from their history by this many deviations, it is
+  // If a line of three samples differs from its history by this many deviations, the middle one is
   // corrected by at most a share of that.
-  float pair_cutoff = 3.0F;
-  float pair_floor_share = 0.2F;
+  float line_cutoff = 2.75F;
+  float line_floor_share = 0.15F;
   // In blotchy noise neighbours differ together, and the cutoff grows by this power of a blotch's
   // area.
-  float pair_grain_power = 0.5F;
+  float line_grain_power = 0.5F;
 };
 
 }  // namespace bilateral::denoise

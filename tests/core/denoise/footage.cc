@@ -4,6 +4,8 @@
 #include <cmath>
 #include <random>
 
+#include "core/denoiser.h"
+
 namespace bilateral::test {
 namespace {
 
@@ -46,6 +48,12 @@ double Foliage(double x, double y, int /*frame*/) {
   return 128 + 25 * sum / std::sqrt(kWaves / 2.0);
 }
 
+double Swaying(double x, double y, int frame) {
+  const double turn = 0.8 * frame;
+  return Foliage(x + 1.2 * std::sin(turn + x / 3.1 + y / 4.3),
+                 y + 1.2 * std::cos(turn + y / 2.9 - x / 4.7));
+}
+
 Scene Constant(double value) {
   return [value](double /*x*/, double /*y*/, int /*frame*/) { return value; };
 }
@@ -83,6 +91,51 @@ Denoised Denoise(const Clip& clip, const Settings& settings, SimdTarget target) 
     Filtered filtered = Run(filter, picture, settings);
     denoised.clip.push_back(std::move(filtered.picture));
     denoised.stats.push_back(filtered.stats);
+  }
+  return denoised;
+}
+
+// The blur leaves 0.35 of the deviation.
+Clip Blotchy(const Clip& clean, double deviation) {
+  constexpr int kMiddle = 30000;
+  constexpr double kCountsPerLevel = 257;
+  const Size size = {clean[0].width, clean[0].height};
+  const Clip white = Noisy(Film(Constant(kMiddle), static_cast<int>(clean.size()), size, 16),
+                           deviation / 0.3526 * kCountsPerLevel);
+  const Clip grain = Denoise(white, SettingsOf(Method::kDirect, 0.8, kMaxSigmaRange)).clip;
+  return Film(
+      [&](int x, int y, int frame) {
+        return clean[frame].At(x, y) + (grain[frame].At(x, y) - kMiddle) / kCountsPerLevel;
+      },
+      static_cast<int>(clean.size()), size);
+}
+
+Denoised Clean(const Clip& clip, const Settings& settings, SimdTarget target) {
+  const Picture& first = clip[0];
+  const bool deep = first.depth > 8;
+  const Layout layout = {{{{{"Y"}}}, first.depth, 0, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__},
+                         first.width,
+                         first.height};
+  const ptrdiff_t stride = static_cast<ptrdiff_t>(RowBytes(layout, 0));
+  std::vector<std::vector<uint8_t>> bytes;
+  std::vector<InputFrame> frames;
+  for (const Picture& picture : clip) {
+    bytes.emplace_back(picture.samples.begin(), picture.samples.end());
+    frames.push_back(
+        {{deep ? reinterpret_cast<const uint8_t*>(picture.samples.data()) : bytes.back().data()},
+         {stride}});
+  }
+  Denoiser denoiser(target);
+  Denoised denoised = {clip, {}};
+  std::vector<uint8_t> narrow(first.samples.size());
+  for (auto frame = frames.begin(); frame != frames.end(); ++frame) {
+    std::vector<uint16_t>& samples = denoised.clip[frame - frames.begin()].samples;
+    const OutputFrame out = {{deep ? reinterpret_cast<uint8_t*>(samples.data()) : narrow.data()},
+                             {stride}};
+    const std::vector later(
+        frame + 1, frame + std::min<ptrdiff_t>(1 + settings.lookahead, frames.end() - frame));
+    denoised.stats.push_back(denoiser.Process(settings, layout, *frame, later, out));
+    if (!deep) std::copy(narrow.begin(), narrow.end(), samples.begin());
   }
   return denoised;
 }

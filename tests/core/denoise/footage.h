@@ -26,6 +26,8 @@ Settings TimeOnly(double strength = 1);
 double Room(double x, double y, int frame = 0);
 // Waves in all directions, from 3 to 40 pixels long, with a deviation of 25 levels: no flat place.
 double Foliage(double x, double y, int frame = 0);
+// The same, but each part of it goes round in a loop of its own, which no vector follows.
+double Swaying(double x, double y, int frame);
 Scene Constant(double value);
 
 Clip Film(const Scene& scene, int frames, Size size = {kWidth, kHeight}, int depth = 8);
@@ -33,12 +35,19 @@ Clip Film(const Scene& scene, int frames, Size size = {kWidth, kHeight}, int dep
 Clip Noisy(Clip clip, const std::function<double(double value)>& deviation, unsigned seed = 0);
 Clip Noisy(Clip clip, double deviation, unsigned seed = 0);
 
+// Adds white noise that was blurred by a Gaussian of 0.8 samples.
+Clip Blotchy(const Clip& clean, double deviation);
+
 struct Denoised {
   Clip clip;
   std::vector<Stats> stats;
 };
 Denoised Denoise(const Clip& clip, const Settings& settings = Live(),
                  SimdTarget target = DefaultSimdTarget());
+
+// The same through Denoiser, which gets `settings.lookahead` later frames.
+Denoised Clean(const Clip& clip, const Settings& settings = Live(),
+               SimdTarget target = DefaultSimdTarget());
 
 struct Errors {
   double mean = 0;

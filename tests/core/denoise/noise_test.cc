@@ -1,25 +1,11 @@
 // What the denoiser takes the noise to be, and how the settings scale what it does about it.
 #include <cmath>
 
+#include "core/denoise/noise/brightness_bins.h"
 #include "tests/core/denoise/footage.h"
 
 namespace bilateral::test {
 namespace {
-
-// White noise through a Gaussian of 0.8 samples, which leaves 0.35 of its deviation.
-Clip Blotchy(const Clip& clean, double deviation) {
-  constexpr int kMiddle = 30000;
-  constexpr double kCountsPerLevel = 257;
-  const Size size = {clean[0].width, clean[0].height};
-  const Clip white = Noisy(Film(Constant(kMiddle), static_cast<int>(clean.size()), size, 16),
-                           deviation / 0.3526 * kCountsPerLevel);
-  const Clip grain = Denoise(white, SettingsOf(Method::kDirect, 0.8, kMaxSigmaRange)).clip;
-  return Film(
-      [&](int x, int y, int frame) {
-        return clean[frame].At(x, y) + (grain[frame].At(x, y) - kMiddle) / kCountsPerLevel;
-      },
-      static_cast<int>(clean.size()), size);
-}
 
 START_TEST(test_a_single_still_is_measured_and_cleaned) {
   for (const int depth : {8, 16}) {
@@ -41,7 +27,9 @@ START_TEST(test_blotchy_noise_is_measured_and_cleaned) {
     Settings settings = Live();
     settings.quality = quality;
     const Denoised out = Denoise(Blotchy(clean, 8), settings, Target(_i));
-    for (const Stats& stats : out.stats) ck_assert_double_eq_tol(stats.noise, 8, 1.2);
+    // One picture is believed up to 5 levels.
+    ck_assert_double_eq_tol(out.stats[0].noise, 5, 0.01);
+    for (size_t i = 1; i < clean.size(); ++i) ck_assert_double_eq_tol(out.stats[i].noise, 8, 1.2);
     // Five frames alone would leave 3.6.
     ck_assert_double_lt(Compare(out.clip, clean, 4).rms, 3);
   }
@@ -111,14 +99,73 @@ START_TEST(test_user_sigmas_scale_the_strength) {
   const auto left = [&](double spatial, double range) {
     return Compare(with(spatial, range).clip, clean, 0).rms;
   };
-  ck_assert_double_eq_tol(with(3, 6).stats[0].sigma_spatial,
-                          1.5 * with(2, 12).stats[0].sigma_spatial, 1e-9);
-  ck_assert_double_eq_tol(with(3, 6).stats[0].sigma_range, 0.5 * with(2, 12).stats[0].sigma_range,
-                          1e-9);
   ck_assert_double_gt(left(2, 4), 1.5 * left(2, 12));
   ck_assert_double_gt(left(0.25, 12), 1.5 * left(2, 12));
   for (const double faded : {0.01, 0.0})
     ck_assert(with(faded, 12).clip[0].samples == noisy[0].samples);
+}
+END_TEST
+
+START_TEST(test_a_fast_filter_of_half_the_reach_still_smooths) {
+  const Clip clean = Film(Room, 1);
+  Settings settings = Live();
+  settings.quality = Quality::kFast;
+  settings.sigma_spatial = 1;
+  ck_assert_double_lt(Compare(Denoise(Noisy(clean, 6), settings).clip, clean, 0).rms, 0.6 * 6);
+}
+END_TEST
+
+START_TEST(test_the_stats_give_the_sigmas_that_a_named_method_runs_with) {
+  const Clip noisy = Noisy(Film(Room, 1), 6);
+  Settings settings = SettingsOf(Method::kDirect, 3, 6);
+  settings.auto_strength = true;
+  const Denoised out = Denoise(noisy, settings);
+  const Settings plain =
+      SettingsOf(Method::kDirect, out.stats[0].sigma_spatial, out.stats[0].sigma_range);
+  ck_assert(out.clip[0].samples == Denoise(noisy, plain).clip[0].samples);
+  // Half the default range sigma is about one deviation of the noise.
+  ck_assert_double_eq_tol(out.stats[0].sigma_range, 6, 1.5);
+}
+END_TEST
+
+START_TEST(test_strong_noise_goes_as_well_at_16_bits) {
+  for (const double noise : {15, 25}) {
+    const auto left = [&](int depth) {
+      const double unit = ((1 << depth) - 1) / 255.0;
+      const Clip clean =
+          Film([&](double x, double y, int /*frame*/) { return unit * (64 + Room(x, y) / 2); }, 12,
+               {kWidth, kHeight}, depth);
+      return Compare(Denoise(Noisy(clean, noise * unit), Live(), Target(_i)).clip, clean, 8).rms /
+             unit;
+    };
+    ck_assert_double_lt(left(16), 1.06 * left(8));
+    ck_assert_double_lt(left(16), 0.2 * noise);
+  }
+}
+END_TEST
+
+START_TEST(test_a_sensor_that_uses_few_counts_is_not_clipped) {
+  denoise::BrightnessBins bins(UINT16_MAX);
+  const auto clipped = [&](int bin_bits, int bin) {
+    bins.Sort({}, {0, bin_bits});
+    return bins.NearClipping(bin);
+  };
+  for (int bin = 0; bin < denoise::BrightnessAxis::kBins; ++bin) {
+    ck_assert(!clipped(9, bin));  // up to 8192 counts
+    ck_assert(clipped(12, bin) == (bin < 2 || bin > 13));
+  }
+}
+END_TEST
+
+START_TEST(test_one_picture_of_dense_texture_is_left_nearly_alone) {
+  // It has the spectrum of a camera's noise, at 20 levels.
+  const Clip texture = Blotchy(Film(Constant(128), 1), 20);
+  const Denoised out = Denoise(texture);
+  ck_assert_double_le(out.stats[0].noise, 5.01);
+  ck_assert_double_gt(Psnr(out.clip[0], texture[0]), 34);
+  // A second picture shows whether it is noise.
+  ck_assert_double_eq_tol(Denoise(Blotchy(Film(Constant(128), 2), 20)).stats[1].noise, 20, 3);
+  ck_assert_double_lt(Denoise(Noisy(Clip(2, texture[0]), 1)).stats[1].noise, 1.5);
 }
 END_TEST
 
@@ -150,8 +197,13 @@ END_TEST
 void AddTests(TCase* tests) {
   AddForEachTarget(tests, test_a_single_still_is_measured_and_cleaned);
   AddForEachTarget(tests, test_blotchy_noise_is_measured_and_cleaned);
+  AddForEachTarget(tests, test_strong_noise_goes_as_well_at_16_bits);
   for (const TTest* test :
-       {test_bars_highlights_and_overlays_do_not_fool_it, test_dense_texture_is_not_noise,
+       {test_a_fast_filter_of_half_the_reach_still_smooths,
+        test_the_stats_give_the_sigmas_that_a_named_method_runs_with,
+        test_a_sensor_that_uses_few_counts_is_not_clipped,
+        test_one_picture_of_dense_texture_is_left_nearly_alone,
+        test_bars_highlights_and_overlays_do_not_fool_it, test_dense_texture_is_not_noise,
         test_clean_pictures_are_left_alone, test_the_estimate_holds_still_and_follows_the_gain,
         test_user_sigmas_scale_the_strength, test_a_named_method_is_honoured,
         test_dropped_history_is_a_fresh_start}) {
