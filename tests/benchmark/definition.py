@@ -1,7 +1,6 @@
 """The filter by its definition, at scattered pixels."""
 
 import math
-from collections.abc import Callable
 from typing import Optional
 
 import numpy as np
@@ -10,33 +9,19 @@ from numpy.typing import NDArray
 from footage import Samples
 
 Sigmas = NDArray[np.float64]
-Kernel = Callable[[Sigmas], Sigmas]
 
 
 def gaussian(sigmas: Sigmas) -> Sigmas:
     return np.exp(-0.5 * sigmas**2)
 
 
-def exponential(sigmas: Sigmas) -> Sigmas:
-    return np.exp(-sigmas)
-
-
-def box(sigmas: Sigmas) -> Sigmas:
-    return np.ones_like(sigmas)
-
-
-def tabulated(*weights: float) -> Kernel:
-    return lambda sigmas: np.interp(sigmas, np.linspace(0, 3, len(weights)), weights, right=0)
-
-
 class Definition:
     def __init__(self, luma: Samples, sigma_spatial: float, sigma_range: float,
-                 places: Optional[tuple[NDArray[np.intp], ...]] = None,
-                 spatial: Kernel = gaussian, range_kernel: Kernel = gaussian) -> None:
+                 places: Optional[tuple[NDArray[np.intp], ...]] = None) -> None:
         """`places` are rows and columns; without them, fewer are drawn as the window grows."""
-        radius = round(sigma_spatial) if spatial is box else math.ceil(3 * sigma_spatial)
+        radius = math.ceil(3 * sigma_spatial)
         side = 2 * radius + 1
-        window = spatial(np.hypot(*(np.indices((side, side)) - radius)) / sigma_spatial)
+        window = gaussian(np.hypot(*(np.indices((side, side)) - radius)) / sigma_spatial)
         count = min(20_000, 10_000_000 // side**2)
         self.rows, self.columns = (
             places or np.random.default_rng(2).integers(0, luma.shape, (count, 2)).T)
@@ -44,7 +29,7 @@ class Definition:
             np.pad(luma, radius, mode="reflect"), (side, side)
         )[self.rows, self.columns].astype(np.float32)
         centres = luma[self.rows, self.columns, None, None]
-        weights = range_kernel(np.abs(windows - centres) / sigma_range) * window
+        weights = gaussian(np.abs(windows - centres) / sigma_range) * window
         self.values = (weights * windows).sum((1, 2)) / weights.sum((1, 2))
         self.shape = luma.shape
 
