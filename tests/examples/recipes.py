@@ -28,6 +28,7 @@ CAMERA_ENCODER = "x264enc pass=quant quantizer=12 tune=zerolatency"
 CAMERA_FRAMES = 30
 # By the name of the output.
 RECORDED_FRAMES = {"output.mp4": 36, "camera.mkv": CAMERA_FRAMES}
+SENSOR_PARSER = "rawvideoparse format=gray16-le width={2} height={1}".format(*pictures.SENSOR_SHAPE)
 INPUTS = {
     # 30 frames in the first second, and 6 in the next two.
     "input.mp4": "audiotestsrc num-buffers=43 ! avenc_aac ! queue ! mux."
@@ -81,6 +82,7 @@ def check_recording(command: str, output: Path) -> None:
 def main() -> None:
     Gst.init([])
     stand_ins = {
+        r"v4l2src \S+ ! \S+GRAY16_LE": f"filesrc location=sensor.raw ! {SENSOR_PARSER}",
         r"v4l2src \S+": PATTERN.format(10, "YUY2"),
         r"rtsp://\S+": start_rtsp_server(),
         r"autovideosink": "filesink location=window.raw",
@@ -104,6 +106,9 @@ def main() -> None:
                 sys.exit(f"FAIL: {title}: nothing came out")
             if output.name in RECORDED_FRAMES:
                 check_recording(command, output)
+            if output.name in pictures.SENSOR_CHECKS and not pictures.SENSOR_CHECKS[output.name](
+                    *pictures.sensor_frames(output)):
+                sys.exit(f"FAIL: {title}: the frames are not as described")
             if check := pictures.CHECKS.get(output.name):
                 right, panels = check(Path(folder))
                 for images in sys.argv[1:]:
