@@ -22,12 +22,11 @@ void BrightnessBins::Sort(const Readings& luma, const BrightnessAxis& axis) {
   for (size_t i = 0; i < luma.size(); ++i) by_bin_[next[bins_[i]]++] = static_cast<int>(i);
 }
 
-// Video's black is 16 and its white 235. An axis that spans less is a sensor's, which is far from
-// both.
+// Video's black is 16 and its white 235. A sensor's few counts are clipped at neither.
 bool BrightnessBins::NearClipping(int bin) const {
   constexpr float kDarkest = 32;
   constexpr float kBrightest = 224;
-  if (static_cast<float>(BrightnessAxis::kBins << axis_.bin_bits) < white_) return false;
+  if (IsSensor()) return false;
   const float level =
       (static_cast<float>(bin) + 0.5F) * static_cast<float>(1 << axis_.bin_bits) * 255 / white_;
   return level < kDarkest || level > kBrightest;

@@ -39,6 +39,10 @@ class BrightnessBins {
   int BinOf(int patch) const { return bins_[patch]; }
   // All patches, from the darkest bin's to the brightest's.
   const std::vector<int>& ByBin() const { return by_bin_; }
+  // True if the axis spans only the few counts that a sensor uses.
+  bool IsSensor() const {
+    return static_cast<float>(BrightnessAxis::kBins << axis_.bin_bits) < white_;
+  }
   // Clipping takes noise away, so such a bin says nothing of the others.
   bool NearClipping(int bin) const;
 

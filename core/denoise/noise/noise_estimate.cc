@@ -14,6 +14,9 @@ constexpr int kBins = BrightnessAxis::kBins;
 // Nearly every patch of noise alone has less than this many times the estimate.
 constexpr float kAllNoise = 1.5F;
 
+// The fewest patches that a spectrum is read from, if there are as many.
+constexpr size_t kLeastForSpectrum = 32;
+
 // The relative deviation of a patch's power, if it is all noise.
 float Scatter(const Spectrum& spectrum) {
   return std::sqrt(2 * spectrum.GrainArea() / (kPatchSide * kPatchSide));
@@ -235,9 +238,24 @@ Estimate NoiseEstimator::InTime(const Readings& readings, const NoiseTuning& tun
   noise_patches_.erase(std::remove_if(noise_patches_.begin(), noise_patches_.end(),
                                       [&](int i) { return estimate.texture[bins_.BinOf(i)]; }),
                        noise_patches_.end());
+  // Water and leaves can change without seeming to move. The flattest patches give the spectrum,
+  // and a bin
+  // that is coarser than that has such change on top of its noise.
   SpectrumSum sum;
+  chosen_ = noise_patches_;
+  if (chosen_.size() > kLeastForSpectrum) {
+    KeepLowest(
+        std::max(tuning.flattest_share,
+                 static_cast<float>(kLeastForSpectrum) / static_cast<float>(chosen_.size())),
+        [&](int i) { return readings[i].predicted.Total() / estimate.variance[bins_.BinOf(i)]; });
+    noise_patches_ = chosen_;
+  }
+  for (const int i : noise_patches_) sum.Add(readings[i].residual);
   for (int k = 0; k < kBins; ++k) {
-    if (estimate.patches[k] > 0) sum.Add(spectra[k]);
+    if (estimate.patches[k] == 0 || std::isinf(spectra[k].Coarseness())) continue;
+    const float share = std::min((1 + sum.Coarseness()) / (1 + spectra[k].Coarseness()), 1.0F);
+    estimate.variance[k] *= share;
+    least[k] *= share;
   }
   // Streaks along rows double their rise with each band.
   estimate.spectrum = sum.Result(std::max(sum.Rise(1), 2.0F));

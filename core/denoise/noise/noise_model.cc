@@ -259,7 +259,7 @@ void NoiseModel::Publish(int colour, const PatchKinds& kinds, KnownNoise known) 
       Summarise(0, kinds, profile);
     }
     if (profile.typical > 0) profile.Scale(known.changing / profile.typical);
-  } else if (colours_[colour].Confirmed()) {
+  } else if (colours_[colour].Confirmed() && !estimator_.Bins().IsSensor()) {
     colours_[colour].frozen.Hold(profile, units_per_level_);
   }
 }

@@ -19,10 +19,6 @@ class SpectrumSum {
     for (int i = 0; i < kMeasuredBands; ++i) sums_[i] += power.bands[i] / power.Total();
   }
 
-  void Add(const SpectrumSum& other) {
-    for (int i = 0; i < kMeasuredBands; ++i) sums_[i] += other.sums_[i];
-  }
-
   // The coarser bands' power over the finest's.
   float Coarseness() const { return sums_[0] > 0 ? (sums_[1] + sums_[2]) / sums_[0] : HUGE_VALF; }
 

@@ -22,7 +22,7 @@ struct NoiseTuning {
   // With a history: the share of a brightness's patches that is read, the share of a moving
   // texture's power that aliasing may leave in the residual.
   float flattest_share = 0.22F;
-  float aliasing = 0.1F;
+  float aliasing = 0.2F;
 
   // The share of those patches whose residual lies below the noise: a camera's varies from place to
   // place.

@@ -89,7 +89,12 @@ bool SceneJudge::IsCut(const Readings& luma, const PatchKinds& kinds, Exposure e
   // noise gives is no chance.
   constexpr float kMostlyNoise = 0.75F;
   constexpr float kBeyondNoise = 6 * 0.45F;
-  return noise_in_means && unpredicted > kMostlyNoise &&
+  // A flickering light leaves some error in the means too, but the exposure explains most of them.
+  constexpr float kMostExplained = 4;
+  const float before_exposure = MedianOf(luma, kinds, 0, [](const Reading& reading) {
+    return static_cast<float>(Square(reading.residual.mean));
+  });
+  return noise_in_means && unpredicted > kMostlyNoise && before_exposure < kMostExplained * means &&
          means > kBeyondNoise * *noise_in_means * band;
 }
 

@@ -10,7 +10,7 @@ struct TemporalTuning {
   float near_threshold = 2.3F;
   float near_gain = 0.714F;
   // For the mean of the frequencies at which the history has detail:
-  float detail_threshold = 1.1F;
+  float detail_threshold = 1.2F;
   float detail_gain = 1.3F;
   // The history's power counts as detail from this many times its own noise.
   float detail_floor = 0.36F;
