@@ -32,6 +32,10 @@ HARM = 3
 # Live cameras in poor light, and what passes before them, are what the denoiser is for.
 WEIGHTS = {"still": 0.5, "night": 3, "walkers": 3, "stars": 2}
 
+# Not fitted, since PSNR would give up the rare case that each one is for. The line's constants keep
+# two thirds of a raindrop, and the passes leave a first picture of dense texture nearly alone.
+CHOSEN = re.compile("line_|_pass$")
+
 Constants = dict[str, float]
 
 
@@ -122,8 +126,9 @@ def main() -> None:
     trial = Trial(ctypes.CDLL(str(arguments.library.resolve())),
                   clips.make(sorted(arguments.folder.iterdir())))
     best = read_constants()
+    names = [name for name in best if re.search(arguments.only, name) and not CHOSEN.search(name)]
     for step in arguments.steps:
-        best = trial.improved(best, list(filter(re.compile(arguments.only).search, best)), step)
+        best = trial.improved(best, names, step)
     for clip, gain in zip(trial.footage, trial.gains(best, (AUTO, NORMAL))):
         print(f"{clip.name}: {gain:+.2f} dB")
 

@@ -22,10 +22,10 @@ struct SpatialTuning {
   float chroma_strength = 1.4F;
   float chroma_growth = 1.1F;
   // The strengths of two passes beside that of a single one.
-  float first_pass = 1.2F;
-  float second_pass = 0.21F;
+  float first_pass = 0.92F;
+  float second_pass = 0.25F;
   // The strength follows this power of the share of a band's variance that is noise.
-  float prevalence_power = 0.068F;
+  float prevalence_power = 0.06F;
 
   // The Wiener filter's noise, as a multiple of the variance, and its share of the result.
   float wiener_noise = 1.0F;

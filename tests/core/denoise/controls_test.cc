@@ -14,16 +14,17 @@ Settings With(Quality quality, int lookahead = 0) {
 }
 
 START_TEST(test_each_quality_and_lookahead_leave_less_noise) {
-  const Clip clean =
-      Film([](double x, double y,
-              int frame) { return x < 60 ? Room(x, y) : 64 + Swaying(x / 2, y / 2, frame) / 2; },
-           8);
+  const Clip clean = Film(
+      [](double x, double y, int frame) {
+        return x < 60 ? Room(x, y) : 64 + Foliage((x + 1.3 * frame) / 2, y / 2) / 2;
+      },
+      8);
   const Clip noisy = Noisy(clean, 10);
   double last = 10;
   for (const Settings& settings : {With(Quality::kFast), With(Quality::kNormal),
                                    With(Quality::kHigh), With(Quality::kHigh, 2)}) {
     const double left = Compare(Clean(noisy, settings, Target(_i)).clip, clean, 2).rms;
-    ck_assert_double_lt(left, 0.99 * last);
+    ck_assert_double_lt(left, 0.97 * last);
     last = left;
   }
 }

@@ -10,15 +10,8 @@ namespace {
 constexpr int kFrames = 20;
 constexpr int kSettled = 10;
 
-Settings NoHistory() {
-  Settings settings = Live();
-  settings.temporal_strength = 0;
-  return settings;
-}
-
-double Left(const Clip& noisy, const Clip& clean, const Where& where = nullptr,
-            const Settings& settings = Live()) {
-  return Compare(Clean(noisy, settings).clip, clean, kSettled, where).rms;
+double Left(const Clip& noisy, const Clip& clean, const Where& where = nullptr) {
+  return Compare(Clean(noisy).clip, clean, kSettled, where).rms;
 }
 
 // `count` marks at random places in each frame. Each is `length` samples long, and slants.
@@ -35,20 +28,29 @@ Clip Marks(int count, int length) {
   return marks;
 }
 
-START_TEST(test_history_helps_where_no_vector_follows_the_motion) {
-  // Water beside a quay.
+START_TEST(test_water_keeps_its_ripples_while_the_quay_is_averaged) {
   const Clip clean =
       Film([](double x, double y,
-              int frame) { return x < 40 ? Room(x, y) : 64 + Swaying(x / 2, y / 2, frame) / 2; },
+              int frame) { return x < 80 ? Room(x, y) : Swaying(x / 2, y / 2, frame); },
            kFrames);
-  const Where water = [](int x, int /*y*/, int /*frame*/) { return x >= 48; };
-  // Where the ripples are as strong as weak noise, part of them is taken for noise.
-  for (const auto& [noise, most] : {std::pair{6.0, 1.07}, {16.0, 0.95}}) {
-    const Clip noisy = Noisy(clean, noise);
-    const double left = Compare(Clean(noisy, Live(), Target(_i)).clip, clean, kSettled, water).rms;
-    ck_assert_double_lt(left, most * Left(noisy, clean, water, NoHistory()));
-    ck_assert_double_lt(left, 0.85 * noise);
+  const Clip out = Clean(Noisy(clean, 5), Live(), Target(_i)).clip;
+  double kept = 0;
+  double all = 0;
+  for (int frame = kSettled; frame < kFrames; ++frame) {
+    for (size_t i = 0; i < clean[0].samples.size(); ++i) {
+      const double change = clean[frame].samples[i] - clean[frame - 1].samples[i];
+      kept += change * (out[frame].samples[i] - out[frame - 1].samples[i]);
+      all += change * change;
+    }
   }
+  ck_assert_double_gt(kept / all, 0.7);
+  const auto left = [&](int from, int to) {
+    return Compare(out, clean, kSettled,
+                   [=](int x, int /*y*/, int /*frame*/) { return x >= from && x < to; })
+        .rms;
+  };
+  ck_assert_double_lt(left(0, 72), 0.25 * 5);
+  ck_assert_double_lt(left(88, kWidth), 5);
 }
 END_TEST
 
@@ -197,8 +199,8 @@ END_TEST
 }  // namespace
 
 void AddTests(TCase* tests) {
-  for (const TTest* test : {test_history_helps_where_no_vector_follows_the_motion, test_rain_stays,
-                            test_lone_bright_and_dark_pixels_go}) {
+  for (const TTest* test : {test_water_keeps_its_ripples_while_the_quay_is_averaged,
+                            test_rain_stays, test_lone_bright_and_dark_pixels_go}) {
     AddForEachTarget(tests, test);
   }
   for (const TTest* test :
