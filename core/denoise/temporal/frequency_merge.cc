@@ -18,6 +18,9 @@ namespace {
 
 // A value for each band.
 struct ByBand {
+  // For NEON, GCC gives an implicit constructor the wrong target.
+  HWY_INLINE ByBand() {}
+
   HWY_INLINE const F32& At(int u, int v) const { return bands[BandOf(kCell * v + u)]; }
 
   F32 bands[kBands];
@@ -25,6 +28,8 @@ struct ByBand {
 
 // What one history contributes to a vector of DCTs.
 struct Weighed {
+  HWY_INLINE Weighed() {}
+
   F32 residuals[kFrequencies];
   F32 keeps[kFrequencies];  // the history's weight
   F32 noise_left[kBands];   // after the merge
