@@ -72,18 +72,20 @@ HWY_NOINLINE void Repair(I16 excess, uint16_t* picture, ptrdiff_t stride, uint16
   StoreWords(hn::Sub(LoadWords(residual), defect), residual);
 }
 
-// Walks down one vector's columns, from row `top` to before `bottom`.
+// Walks down one vector's columns, from row `top` to before `bottom`. Returns how many samples of
+// each are limited.
 template <bool kSecond>
-HWY_INLINE void JudgeColumns(const ResidualBlock& block, int x, int top, int bottom, I16 cutoff,
-                             I16 floor_share) {
+HWY_INLINE I16 JudgeColumns(const ResidualBlock& block, int x, int top, int bottom, I16 cutoff,
+                            I16 floor_share) {
   const I16 floor = hn::MulFixedPoint15(cutoff, floor_share);
-  const I16 least_defect = hn::MulFixedPoint15(cutoff, SignedWords(2 * INT16_MAX / 3));
+  const I16 least_defect = hn::MulFixedPoint15(cutoff, SignedWords(3 * INT16_MAX / 4));
   const ptrdiff_t stride = block.residual.stride;
   uint16_t* row = block.residual.Row(top) + x;
   uint16_t* limits = block.limits.Row(top) + x;
   Range above = With(Beside(row - stride), LoadWords(row - stride));
   Range beside = Beside(row);
   I16 own = LoadWords(row);
+  I16 limited = hn::Zero(kI16);
   for (int y = top; y < bottom; ++y, row += stride, limits += block.limits.stride) {
     const Range next = Beside(row + stride);
     const I16 next_own = LoadWords(row + stride);
@@ -97,8 +99,10 @@ HWY_INLINE void JudgeColumns(const ResidualBlock& block, int x, int top, int bot
         hn::SaturatedAdd(hn::Max(hn::SaturatedAdd(above.highest, below.highest), across), shared);
     const I16 falling =
         hn::SaturatedAdd(hn::Min(hn::SaturatedAdd(above.lowest, below.lowest), across), shared);
-    const I16 line = hn::MulFixedPoint15(hn::Max(rising, hn::SaturatedSub(hn::Zero(kI16), falling)),
-                                         SignedWords(INT16_MAX / 3));
+    // A camera's gamma gives its noise a longer tail toward black, so a dark line must be a third
+    // stronger.
+    const I16 line = hn::Max(hn::MulFixedPoint15(rising, SignedWords(INT16_MAX / 3)),
+                             hn::MulFixedPoint15(falling, SignedWords(-INT16_MAX / 4)));
     const I16 room =
         hn::Sub(cutoff, hn::Min(line, hn::SaturatedAdd(size, hn::ShiftRight<1>(size))));
     // The limit falls steeply, so that noise alone seldom reaches it.
@@ -106,6 +110,7 @@ HWY_INLINE void JudgeColumns(const ResidualBlock& block, int x, int top, int bot
     const I16 steep = hn::ShiftLeft<kSteepnessBits>(
         Clamped(room, {hn::Zero(kI16), SignedWords(INT16_MAX >> kSteepnessBits)}));
     const I16 limit = hn::Max(steep, floor);
+    limited = hn::Sub(limited, hn::VecFromMask(kI16, hn::Lt(steep, cutoff)));
     StoreWords(kSecond ? hn::Max(limit, LoadWords(limits)) : limit, limits);
     if (!kSecond) {
       const I16 excess = hn::SaturatedSub(own, shared);
@@ -118,6 +123,22 @@ HWY_INLINE void JudgeColumns(const ResidualBlock& block, int x, int top, int bot
     beside = next;
     own = next_own;
   }
+  return limited;
+}
+
+// Where noise has long tails, a few samples reach the cutoff by chance, and would stay as specks.
+// Lifts their limits. `limited` has the counts of these columns, and of two more on each side.
+HWY_INLINE void ExcuseSpecks(const uint16_t* limited, const Tile& limits) {
+  constexpr int kShortestLine = 6;
+  const I16 own = LoadWords(limited);
+  I16 near = own;
+  for (const int x : {-2, -1, 1, 2}) near = hn::Add(near, LoadWords(limited + x));
+  const auto specks =
+      hn::And(hn::Gt(own, hn::Zero(kI16)), hn::Lt(near, SignedWords(kShortestLine)));
+  if (hn::AllFalse(kI16, specks)) return;
+  for (int y = 0; y < limits.size.height; ++y)
+    StoreWords(hn::IfThenElse(specks, SignedWords(INT16_MAX), LoadWords(limits.Row(y))),
+               limits.Row(y));
 }
 
 }  // namespace
@@ -131,6 +152,9 @@ void TakeResidual(const ResidualRule& rule, const ResidualBlock& shared_block, A
   const int cells = DivideUp(right, kCell);
   auto* cell_cutoffs = arena.Take<uint16_t>(cells);
   auto* cutoffs = arena.Take<uint16_t>(cells * kCell);
+  // With room for two columns of zeros on each side.
+  uint16_t* limited = arena.Take<uint16_t>(right + 4) + 2;
+  std::fill_n(limited - 2, area.x + 2, 0);
   const I16 floor_share = SignedWords(static_cast<int>(rule.line_floor_share * INT16_MAX));
   // (2 + V) / 2 is the root of 1 + V, to 6%.
   const F32 scale = Floats(rule.line_cutoff / (2 * Square(kWholeShare)));
@@ -153,9 +177,15 @@ void TakeResidual(const ResidualRule& rule, const ResidualBlock& shared_block, A
       StoreRounded(hn::Min(hn::Add(cutoff, Floats(1)), Floats(INT16_MAX)), cell_cutoffs + x);
     }
     for (int x = 0; x < cells; ++x) std::fill_n(cutoffs + kCell * x, kCell, cell_cutoffs[x]);
+    for (int x = area.x; x < right; x += kWordLanes) {
+      StoreWords((block.second ? JudgeColumns<true> : JudgeColumns<false>)(block, x, top, end,
+                                                                           LoadWords(cutoffs + x),
+                                                                           floor_share),
+                 limited + x);
+    }
+    std::fill_n(limited + right, 2, 0);
     for (int x = area.x; x < right; x += kWordLanes)
-      (block.second ? JudgeColumns<true>
-                    : JudgeColumns<false>)(block, x, top, end, LoadWords(cutoffs + x), floor_share);
+      ExcuseSpecks(limited + x, block.limits.Part(x, top, {kWordLanes, end - top}));
   }
 }
 

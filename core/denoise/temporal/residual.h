@@ -17,7 +17,7 @@ struct ResidualRule {
   Exposure exposure;
   Hole hole;
   // In working units, for a whole share of deviation and a history without noise. A defect differs
-  // by two thirds of this more than its neighbours.
+  // by three quarters of this more than its neighbours.
   float line_cutoff = 0;
   float line_floor_share = 0;  // of the cutoff: by that much a sample may always be changed
 };

@@ -23,8 +23,8 @@ struct TemporalTuning {
 
   // If a line of three samples differs from its history by this many deviations, the middle one is
   // corrected by at most a share of that.
-  float line_cutoff = 2.75F;
-  float line_floor_share = 0.15F;
+  float line_cutoff = 2.5F;
+  float line_floor_share = 0.1F;
   // In blotchy noise neighbours differ together, and the cutoff grows by this power of a blotch's
   // area.
   float line_grain_power = 0.5F;

@@ -1,4 +1,5 @@
 // What else happens before a camera, or inside it.
+#include <algorithm>
 #include <cmath>
 #include <random>
 
@@ -106,6 +107,25 @@ START_TEST(test_lone_bright_and_dark_pixels_go) {
 }
 END_TEST
 
+START_TEST(test_noise_with_a_long_dark_tail_leaves_no_specks) {
+  // Noise in linear light, through a camera's gamma. It has a deviation of 12 levels.
+  const Clip light = Noisy(Film(Constant(8000), kFrames, {kWidth, kHeight}, 16), 2000);
+  const Clip noisy =
+      Film([&](int x, int y,
+               int frame) { return 255 * std::pow(light[frame].At(x, y) / 65535.0, 1 / 2.2); },
+           kFrames);
+  const Clip out = Clean(noisy, Live(), Target(_i)).clip;
+  ptrdiff_t specks = 0;
+  for (int frame = kSettled; frame < kFrames; ++frame) {
+    const std::vector<uint16_t>& samples = out[frame].samples;
+    specks += std::count_if(samples.begin(), samples.end(),
+                            [](int sample) { return std::abs(sample - 97) > 12; });
+  }
+  // Of 192,000 samples, whose mean is 97.
+  ck_assert_int_lt(specks, 20);
+}
+END_TEST
+
 START_TEST(test_a_star_of_one_pixel_is_no_defect) {
   const Where star = [](int x, int y, int /*frame*/) { return x % 20 == 9 && y % 20 == 9; };
   const Clip clean =
@@ -199,8 +219,9 @@ END_TEST
 }  // namespace
 
 void AddTests(TCase* tests) {
-  for (const TTest* test : {test_water_keeps_its_ripples_while_the_quay_is_averaged,
-                            test_rain_stays, test_lone_bright_and_dark_pixels_go}) {
+  for (const TTest* test :
+       {test_water_keeps_its_ripples_while_the_quay_is_averaged, test_rain_stays,
+        test_noise_with_a_long_dark_tail_leaves_no_specks, test_lone_bright_and_dark_pixels_go}) {
     AddForEachTarget(tests, test);
   }
   for (const TTest* test :
