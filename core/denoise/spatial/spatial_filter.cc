@@ -8,7 +8,9 @@ namespace {
 
 // Fixed noise is taken to be partly stripes, whose variance falls by 2 with each scale, not by 4.
 constexpr float kFixedFall = 3;
-constexpr int kWienerGrids = 8;
+// Colour is smoother than brightness, and gains little from more.
+constexpr int kLumaWienerGrids = 8;
+constexpr int kChromaWienerGrids = 2;
 
 // The variance on one scale that the cutoffs are multiples of, over the noise's.
 float VarianceOnScale(const Spectrum& spectrum, int scale, Neighbours neighbours,
@@ -37,13 +39,13 @@ ScaleRule Weakened(ScaleRule rule, float strength) {
   return rule;
 }
 
-WienerRule WienerRuleFor(const SpatialFilter::Colour& colour, float strength,
+WienerRule WienerRuleFor(const SpatialFilter::Colour& colour, int grids, float strength,
                          const SpatialTuning& tuning) {
   // The bilateral filter changes no sample by more than this many deviations.
   constexpr float kLargestCorrection = 16;
   constexpr float kLeastPower = 1e-6F;  // the kernel divides by it
   WienerRule rule;
-  rule.grids = {kWienerGrids, 0,
+  rule.grids = {grids, 0,
                 kLargestCorrection * strength * (colour.largest_deviation + colour.noise->fixed)};
   // Fades out with the finest scale.
   rule.share =
@@ -86,7 +88,9 @@ void SpatialFilter::Plan(int index, const Colour& colour, Quality quality,
       static_cast<float>(colour.scale.range) * (index > 0 ? tuning.chroma_strength : 1);
   pyramid.count = quality == Quality::kFast ? 1 : kScales;
   pyramid.wiener.reset();
-  if (quality == Quality::kHigh && !hole_) pyramid.wiener = WienerRuleFor(colour, strength, tuning);
+  if (quality == Quality::kHigh && !hole_)
+    pyramid.wiener =
+        WienerRuleFor(colour, index == 0 ? kLumaWienerGrids : kChromaWienerGrids, strength, tuning);
 
   for (int i = 0; i < pyramid.count; ++i) {
     Scale& scale = pyramid.scales[i];

@@ -19,7 +19,7 @@ struct Effort {
 
 // Colour is smoother than brightness, and gains little from more.
 Effort EffortFor(Quality quality, int colour) {
-  if (quality == Quality::kHigh) return {colour == 0 ? 8 : 2, true};
+  if (quality == Quality::kHigh) return {colour == 0 ? 4 : 2, colour == 0};
   return quality == Quality::kNormal && colour == 0 ? Effort{2, true} : Effort{1, false};
 }
 
