@@ -106,7 +106,7 @@ def check_depth(folder):
     small[np.kron(holes, np.ones((3, 3), bool))] = 0
     scenes.write(folder / "picture.png", picture[None], "rgb24")
     scenes.write(folder / "depth.png", small[None].astype(">u2"), "gray16be")
-    run("Clean a depth map", folder)
+    run("Fit a depth map", folder)
     raw = scenes.ffmpeg("-i", folder / "clean.png", "-f", "rawvideo", "-pix_fmt", "gray16le", "-")
     clean = np.frombuffer(raw, "<u2").reshape(HEIGHT, WIDTH)
     wrong = np.mean(np.abs(clean - truth) > 0.03 * truth)

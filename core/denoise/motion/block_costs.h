@@ -13,8 +13,7 @@ using NineCosts = std::array<std::array<float, 3>, 3>;
 struct CostKernels {
   float (*one)(const Tile& block, const Tile& other);
   // Reads one more row and column of both. A shift and its opposite compare the same pairs of
-  // places,
-  // so an edge at the block's rim cannot make a still picture look shifted.
+  // places, so an edge at the block's rim cannot make a still picture look shifted.
   NineCosts (*nine)(const Tile& block, const Tile& other);
 };
 
