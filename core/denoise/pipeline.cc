@@ -17,9 +17,10 @@ double MeanOverCells(const Mean& mean, const Visit& visit) {
   double total = 0;
   for (int y = 0; y < kSamples; ++y) {
     const uint16_t* row = shares.Row((2 * y + 1) * shares.size.height / (2 * kSamples));
-    for (int x = 0; x < kSamples; ++x)
-      total += visit(std::max<double>(row[(2 * x + 1) * shares.size.width / (2 * kSamples)], 1) /
-                     kWholeShare);
+    for (int x = 0; x < kSamples; ++x) {
+      const int column = (2 * x + 1) * shares.size.width / (2 * kSamples);
+      total += visit(std::max<double>(row[column], 1) / kWholeShare);
+    }
   }
   return total / (kSamples * kSamples);
 }

@@ -72,7 +72,8 @@ void StillAreas::Find(const Thumbnails& now, const Thumbnails& before, const Coa
     for (int x = 0; x < width; ++x) {
       const float difference = static_cast<float>(At(picture, x, y)) - mean_.At(x, y);
       mean_.At(x, y) += weight * difference;
-      const auto share = static_cast<float>(shares[x * kSide / kCell]);
+      const int cell = x * kSide / kCell;
+      const auto share = static_cast<float>(shares[cell]);
       changes_.At(x, y) = difference * difference / (share * share * per_share + kRounding);
     }
   }

@@ -149,9 +149,8 @@ Tile SpatialFilter::Samples(const Pyramid& pyramid, int scale, const Block& bloc
   return half;
 }
 
-Tile SpatialFilter::Change(const Pyramid& pyramid, int scale, const Block& block,
-                           Arena& arena) const {
-  if (scale != 1) return pyramid.scales[scale].change.View(block, arena);
+Tile SpatialFilter::SecondScaleChange(const Pyramid& pyramid, const Block& block,
+                                      Arena& arena) const {
   // Groups lie on the same lattice in every block.
   const Size before = {block.x & (kGroup.width - 1), block.y & (kGroup.height - 1)};
   const Block groups = {block.x - before.width,
@@ -159,11 +158,12 @@ Tile SpatialFilter::Change(const Pyramid& pyramid, int scale, const Block& block
                         {block.size.width + before.width, block.size.height + before.height}};
   const Tile change = CarveTile(groups.size, arena);
   Arena scratch = arena;
-  const auto [filtered, samples] = FilterBlock(pyramid, scale, groups, scratch);
+  const auto [filtered, samples] = FilterBlock<false>(pyramid, 1, groups, scratch);
   pyramid_kernels_->subtract(filtered, samples, change);
   return change.Part(before.width, before.height);
 }
 
+template <bool kFinest>
 std::pair<Tile, Tile> SpatialFilter::FilterBlock(const Pyramid& pyramid, int scale, Block block,
                                                  Arena& arena) const {
   constexpr int kHalo = ScaleRule::kHalo;
@@ -176,7 +176,13 @@ std::pair<Tile, Tile> SpatialFilter::FilterBlock(const Pyramid& pyramid, int sca
   Arena scratch = arena;
   Tile in = samples;
   if (scale + 1 < pyramid.count) {
-    const Tile change = Change(pyramid, scale + 1, Widened(Halved(with_halo), 1), scratch);
+    const Block coarser = Widened(Halved(with_halo), 1);
+    Tile change;
+    if constexpr (kFinest) {
+      change = SecondScaleChange(pyramid, coarser, scratch);
+    } else {
+      change = pyramid.scales[scale + 1].change.View(coarser, scratch);
+    }
     pyramid_kernels_->add_enlarged(in, change.Part(1, 1), result, hole_, scratch);
     in = result;
   }
@@ -231,7 +237,7 @@ void SpatialFilter::Prepare(const PerColour<Colour>& colours, Quality quality, H
   for (int scale = scales - 1; scale > 1; --scale) {
     fill(scale, &Scale::change, kBlock,
          [&](const Pyramid& pyramid, const Block& block, Arena arena) {
-           const auto [after, before] = FilterBlock(pyramid, scale, block, arena);
+           const auto [after, before] = FilterBlock<false>(pyramid, scale, block, arena);
            pyramid_kernels_->subtract(after, before, pyramid.scales[scale].change.At(block));
          });
   }
@@ -239,12 +245,12 @@ void SpatialFilter::Prepare(const PerColour<Colour>& colours, Quality quality, H
 
 Tile SpatialFilter::Filtered(int colour, const Block& block, Arena& arena) const {
   const Pyramid& pyramid = pyramids_[colour];
-  if (!pyramid.wiener) return FilterBlock(pyramid, 0, block, arena).first;
+  if (!pyramid.wiener) return FilterBlock<true>(pyramid, 0, block, arena).first;
 
   WienerBlock work;
   work.out = CarveTile(block.size, arena);
   Arena scratch = arena;
-  const auto [pilot, mean] = FilterBlock(pyramid, 0, Widened(block, kCell), scratch);
+  const auto [pilot, mean] = FilterBlock<true>(pyramid, 0, Widened(block, kCell), scratch);
   work.pilot = pilot.Part(kCell, kCell);
   work.mean = mean.Part(kCell, kCell);
   work.deviations = pyramid.mean->deviations.At(CellsOf(block));

@@ -61,9 +61,10 @@ class SpatialFilter {
   void Plan(int index, const Colour& colour, Quality quality, const SpatialTuning& tuning);
   size_t Carve(Arena arena);
   Tile Samples(const Pyramid& pyramid, int scale, const Block& block, Arena& arena) const;
-  // What filtering a scale changes.
-  Tile Change(const Pyramid& pyramid, int scale, const Block& block, Arena& arena) const;
-  // The block after the filter, and before it.
+  // What filtering the second scale changes.
+  Tile SecondScaleChange(const Pyramid& pyramid, const Block& block, Arena& arena) const;
+  // The block after the filter, and before it. `kFinest` says that `scale` is 0.
+  template <bool kFinest>
   std::pair<Tile, Tile> FilterBlock(const Pyramid& pyramid, int scale, Block block,
                                     Arena& arena) const;
 

@@ -17,7 +17,7 @@ double Left(const Clip& noisy, const Clip& clean, const Where& where = nullptr) 
 
 // `count` marks at random places in each frame. Each is `length` samples long, and slants.
 Clip Marks(int count, int length) {
-  std::mt19937 random(1);
+  std::mt19937 random(count);
   Clip marks = Film(Constant(0), kFrames);
   for (Picture& picture : marks) {
     for (int i = 0; i < count; ++i) {
