@@ -78,6 +78,7 @@ START_TEST(test_a_faint_walker_keeps_most_of_its_contrast) {
 }
 END_TEST
 
+// The manual says that about 70% of its contrast does.
 START_TEST(test_rain_stays) {
   const Clip wet = Marks(20, 12);
   const Clip clean =
@@ -86,7 +87,7 @@ START_TEST(test_rain_stays) {
   ck_assert_double_gt(Compare(out, clean, kSettled,
                               [&](int x, int y, int frame) { return wet[frame].At(x, y) == 1; })
                           .mean,
-                      -0.25 * 24);
+                      -0.3 * 24);
   ck_assert_double_lt(Compare(out, clean, kSettled).rms, 0.5 * 5);
 }
 END_TEST
