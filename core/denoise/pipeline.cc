@@ -25,6 +25,11 @@ double MeanOverCells(const Mean& mean, const Visit& visit) {
   return total / (kSamples * kSamples);
 }
 
+// The typical share of the noise's deviation that is left.
+double DeviationLeft(const Mean& mean) {
+  return MeanOverCells(mean, [](double share) { return std::sqrt(share); });
+}
+
 }  // namespace
 
 Pipeline::Tracker::Tracker(const ColourFrame& frame, int field, bool fast, SimdTarget target)
@@ -126,7 +131,7 @@ Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history, W
   if (history != nullptr) {
     const Mean& luma = (*history)[0];
     // Two shifts' costs differ by the product of the picture's noise and the history's.
-    const double left = MeanOverCells(luma, [](double share) { return std::sqrt(share); });
+    const double left = DeviationLeft(luma);
     const double scatter = Typical(0).grain * 2 * left / (1 + left * left);
     // A DCT's first coefficient gives the noise of a mean of many samples.
     const float coarse = std::sqrt(noise_.Of(0).by_frequency[0]) / StillAreas::kSide;
@@ -192,7 +197,7 @@ void Pipeline::Write(const Job& job, const Means& means, bool alone, Workers& wo
   PerColour<SpatialFilter::Colour> colours;
   for (int c = 0; c < frame_.Colours(); ++c) {
     const Request& request = job.requests[c];
-    noise_left_[c] = Square(MeanOverCells(means[c], [](double share) { return std::sqrt(share); }));
+    noise_left_[c] = Square(DeviationLeft(means[c]));
     lengths_[c] =
         MeanOverCells(means[c], [&](double share) { return std::min(1 / share, request.length); });
     if (job.shows_input || !request.scale.Filters()) continue;

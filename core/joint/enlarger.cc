@@ -191,7 +191,7 @@ InputFrame Enlarger::Run(const InputFrame& in, int invalid_value, Workers& worke
   for (size_t p = 0; p < planes_.size(); ++p) grids[p] = planes_[p].grid;
   RunBlocks(workers, grids, [&](int p, const BlockJob& job, int thread) {
     RunBand(planes_[p], job, {in.data[p], in.stride[p], planes_[p].from_rows}, frame_.Rows(p),
-            invalid_value, Arena(workers.Scratch(thread)));
+            invalid_value, workers.Scratch(thread));
   });
   return frame_.ForReading();
 }

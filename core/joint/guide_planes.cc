@@ -175,7 +175,7 @@ void GuidePlanes::RunBand(const InputFrame& guide, int plane, const BlockJob& jo
 InputFrame GuidePlanes::Run(const InputFrame& guide, Workers& workers) {
   workers.Reserve(scratch_bytes_);
   RunBlocks(workers, grids_, [&](int p, const BlockJob& job, int thread) {
-    RunBand(guide, p, job, Arena(workers.Scratch(thread)));
+    RunBand(guide, p, job, workers.Scratch(thread));
   });
   InputFrame planes = frame_.ForReading();
   for (int p = 0; p < kMaxPlanes; ++p) {

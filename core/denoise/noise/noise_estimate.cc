@@ -239,8 +239,7 @@ Estimate NoiseEstimator::InTime(const Readings& readings, const NoiseTuning& tun
                                       [&](int i) { return estimate.texture[bins_.BinOf(i)]; }),
                        noise_patches_.end());
   // Water and leaves can change without seeming to move. The flattest patches give the spectrum,
-  // and a bin
-  // that is coarser than that has such change on top of its noise.
+  // and a bin that is coarser than that has such change on top of its noise.
   SpectrumSum sum;
   chosen_ = noise_patches_;
   if (chosen_.size() > kLeastForSpectrum) {

@@ -75,8 +75,7 @@ class WorkPlane {
   Tile At(const Block& block) const { return samples_.Part(block.x, block.y, block.size); }
 
   // Starts to bring a block into the cache, for code that reads it in pieces too narrow for the
-  // hardware
-  // to fetch ahead by itself.
+  // hardware to fetch ahead by itself.
   void Fetch(const Block& block) const;
 
   // Must follow any writing. Nearly every View() is then in place.

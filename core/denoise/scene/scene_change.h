@@ -25,8 +25,7 @@ class SceneJudge {
   SceneJudge() { values_.reserve(kMostPatches); }
 
   // The readings must have been taken with a history. `noise_in_means` is the variance of the mean
-  // of a
-  // patch of luma's noise over that of its coarsest band, if that is known.
+  // of a patch of luma's noise over that of its coarsest band, if that is known.
   SceneChange Judge(const PerColour<Readings>& readings, int colours, const PatchKinds& kinds,
                     std::optional<float> noise_in_means);
 

@@ -195,8 +195,7 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
   const Size cells = CellsOf(size);
   const Tile corrections = CarveCorrections(size, arena);
   // For each band, the sum of the noise left over the DCTs that cover a cell, and then the sum of
-  // their
-  // shares, which is smaller at the edge of the picture. With a halo of one cell.
+  // their shares, which is smaller at the edge of the picture. With a halo of one cell.
   const int stride = cells.width + 2 + kFloatLanes;
   const size_t area = Size{stride, cells.height + 2}.Area();
   auto* sums = arena.Take<float>((kBands + 1) * area);
