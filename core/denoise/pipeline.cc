@@ -110,9 +110,8 @@ void Pipeline::Run(const Job& job, Workers& workers) {
 void Pipeline::RunPicture(const Job& job, int field, Track& track, Workers& workers) {
   frame_.Select(job.in, job.scan, field, job.invalid_value);
   // Also with no mean over time: only the last picture tells texture from noise.
-  const Comparison earlier =
-      Compare(track.forward, track.has_history ? &track.history : nullptr, workers);
-  Learn(job, track.forward, earlier);
+  const Comparison earlier = Compare(
+      job, track.forward, track.has_history ? &track.history : nullptr, Learning::kAlways, workers);
   const Comparison later = LookAhead(job, field, track, workers);
 
   Average(job, track.forward, later.AddedTo(earlier.AddedTo({})), track, workers);
@@ -124,7 +123,7 @@ void Pipeline::RunPicture(const Job& job, int field, Track& track, Workers& work
   ++track.turn;
 }
 
-Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history, Workers& workers) {
+Pipeline::Comparison Pipeline::Follow(Tracker& tracker, const Means* history, Workers& workers) {
   std::swap(tracker.thumbnails, tracker.last_thumbnails);
   tracker.thumbnails.Make(frame_, workers);
   Comparison comparison;
@@ -142,20 +141,41 @@ Pipeline::Comparison Pipeline::Compare(Tracker& tracker, const Means* history, W
     comparison.prediction.emplace(frame_, *history, tracker.motion, warp_,
                                   fast_ ? Resampling::kShort : Resampling::kLong);
   }
-  comparison.readings = &tracker.patches.Read(
-      frame_, history != nullptr ? &*comparison.prediction : nullptr, workers);
-  tracker.kinds.Classify((*comparison.readings)[0]);
-  if (history != nullptr)
-    comparison.change =
-        judge_.Judge(*comparison.readings, frame_.Colours(), tracker.kinds, noise_.NoiseInMeans());
-  if (comparison.change.fresh) tracker.motion.Forget();
   return comparison;
 }
 
-void Pipeline::Learn(const Job& job, const Tracker& tracker, const Comparison& comparison) {
+void Pipeline::Judge(PatchSampler::Part part, Tracker& tracker, Comparison& comparison,
+                     Workers& workers) {
+  const Prediction* prediction = comparison.prediction ? &*comparison.prediction : nullptr;
+  comparison.readings = &tracker.patches.Read(part, frame_, prediction, workers);
+  tracker.kinds.Classify((*comparison.readings)[0]);
+  if (prediction != nullptr)
+    comparison.change =
+        judge_.Judge(*comparison.readings, frame_.Colours(), tracker.kinds, noise_.NoiseInMeans());
+}
+
+// A few patches show whether the scene and its noise go on as before. Anything else takes them all.
+Pipeline::Comparison Pipeline::Compare(const Job& job, Tracker& tracker, const Means* history,
+                                       Learning learning, Workers& workers) {
+  using Part = PatchSampler::Part;
   const KnownNoise known = {static_cast<float>(job.noise * frame_.UnitsPerLevel()),
                             static_cast<float>(job.fixed_noise * frame_.UnitsPerLevel())};
-  noise_.Learn(*comparison.readings, tracker.kinds, !comparison.change.fresh, known, tuning_.noise);
+  Comparison comparison = Follow(tracker, history, workers);
+  const bool tries_few =
+      history != nullptr && (learning == Learning::kNever || noise_.MayRest(known));
+  if (tries_few) {
+    Judge(Part::kFew, tracker, comparison, workers);
+    if (!comparison.change.fresh &&
+        (learning == Learning::kNever || noise_.Rest((*comparison.readings)[0], tracker.kinds)))
+      return comparison;
+  }
+  if (history != nullptr || learning != Learning::kNever)
+    Judge(tries_few ? Part::kRest : Part::kAll, tracker, comparison, workers);
+  const bool continues = !comparison.change.fresh;
+  if (!continues) tracker.motion.Forget();
+  if (learning == Learning::kAlways || (learning == Learning::kInTime && continues))
+    noise_.Learn(*comparison.readings, tracker.kinds, continues, known, tuning_.noise);
+  return comparison;
 }
 
 // Runs the mean backward from the last of the later pictures, and compares the job's own with it. A
@@ -170,10 +190,10 @@ Pipeline::Comparison Pipeline::LookAhead(const Job& job, int field, Track& track
   }
   for (int i = count;; --i) {
     frame_.Select(i > 0 ? (*job.later)[i - 1] : job.in, job.scan, field, job.invalid_value);
-    const Comparison comparison =
-        Compare(*track.backward, i < count ? &*track.later : nullptr, workers);
     // A stream's first picture has only these to tell noise from texture by.
-    if (!track.has_history && !comparison.change.fresh) Learn(job, *track.backward, comparison);
+    const Comparison comparison =
+        Compare(job, *track.backward, i < count ? &*track.later : nullptr,
+                track.has_history ? Learning::kNever : Learning::kInTime, workers);
     if (i == 0) return comparison;
     Average(job, *track.backward, comparison.AddedTo({}), track, workers);
     std::swap(*track.later, track.spare);

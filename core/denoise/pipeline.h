@@ -105,10 +105,15 @@ class Pipeline {
     SceneChange change;
   };
 
+  // Which pictures the noise is learnt from. kInTime: those that continue their history.
+  enum class Learning { kNever, kInTime, kAlways };
+
   void Reshape(const Job& job);
   void RunPicture(const Job& job, int field, Track& track, Workers& workers);
-  Comparison Compare(Tracker& tracker, const Means* history, Workers& workers);
-  void Learn(const Job& job, const Tracker& tracker, const Comparison& comparison);
+  Comparison Follow(Tracker& tracker, const Means* history, Workers& workers);
+  void Judge(PatchSampler::Part part, Tracker& tracker, Comparison& comparison, Workers& workers);
+  Comparison Compare(const Job& job, Tracker& tracker, const Means* history, Learning learning,
+                     Workers& workers);
   Comparison LookAhead(const Job& job, int field, Track& track, Workers& workers);
   void Average(const Job& job, const Tracker& tracker, const TemporalFilter::Histories& histories,
                Track& track, Workers& workers);

@@ -1,7 +1,8 @@
 core_sources += files(
-  'block_costs.cc',
+  'block_matcher.cc',
   'motion_search.cc',
   'prediction.cc',
+  'refinement.cc',
   'still_areas.cc',
   'thumbnails.cc',
   'warp.cc',

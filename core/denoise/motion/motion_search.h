@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "core/denoise/motion/block_costs.h"
-#include "core/denoise/motion/motion_field.h"
+#include "core/denoise/motion/block_matcher.h"
+#include "core/denoise/motion/refinement.h"
 #include "core/denoise/motion/still_areas.h"
 #include "core/denoise/motion/tuning.h"
 
@@ -28,37 +28,18 @@ class MotionSearch {
   size_t Bytes() const;
 
  private:
-  // A block's best whole shift, and the parabola through the costs around it.
-  struct Match {
-    Shift shift;
-    float cost = 0;
-    float descent_x = 0;  // minus the gradient
-    float descent_y = 0;
-    float curve_xx = 0;
-    float curve_xy = 0;
-    float curve_yy = 0;
-  };
-
-  // See MotionTuning.
-  struct Doubt {
-    float margin;
-    float pooling;
-    float ridge;
-    float evidence;
-  };
-
   struct Scale {
     Size picture;
     int measured_side;
-    const CostKernels* costs;
-    BlockMap<Match> matches;
+    MatchFunction match;
     MotionField field;  // holds the last picture's until this one's is refined
+    Matches matches;
   };
 
-  Match MatchBlock(int scale, int column, int row, const Block& place, const Tile& samples,
-                   const WorkPlane& reference, float margin, Arena arena) const;
-  static Shift Refined(const BlockMap<Match>& matches, int column, int row, const Doubt& doubt);
+  // Lists those of a row's blocks within `block` that need a search. The others are at rest.
+  int Choose(int scale, const Block& block, int row, BlockToMatch* chosen);
 
+  RefineFunction refine_;
   StillAreas still_;
   std::vector<Scale> scales_;  // finest first
 };

@@ -96,14 +96,4 @@ void StillAreas::Find(const Thumbnails& now, const Thumbnails& before, const Coa
   }
 }
 
-bool StillAreas::Covers(const Block& pixels) const {
-  if (!any_) return false;
-  for (int y = pixels.y; y < pixels.y + pixels.size.height; y += kSide) {
-    for (int x = pixels.x; x < pixels.x + pixels.size.width; x += kSide) {
-      if (!Unchanged(x, y)) return false;
-    }
-  }
-  return true;
-}
-
 }  // namespace bilateral::denoise

@@ -32,8 +32,18 @@ class StillAreas {
   bool Any() const { return any_; }
   // True if the camera is fixed, and nothing has changed around this pixel.
   bool Unchanged(int x, int y) const { return any_ && still_.Nearest(x / kSide, y / kSide) != 0; }
-  // True if all of these pixels stand still, and need no search.
-  bool Covers(const Block& pixels) const;
+  // True if all of these samples of the coarsest thumbnail stand still, and need no search.
+  bool Covers(const Block& samples) const {
+    if (!any_) return false;
+    const int right = std::min(samples.x + samples.size.width, still_.Count().width);
+    for (int y = samples.y; y < std::min(samples.y + samples.size.height, still_.Count().height);
+         ++y) {
+      for (int x = samples.x; x < right; ++x) {
+        if (still_.At(x, y) == 0) return false;
+      }
+    }
+    return true;
+  }
   size_t Bytes() const {
     return 2 * changes_.Bytes() + still_.Bytes() + 2 * samples_.capacity() * sizeof(float);
   }

@@ -19,18 +19,18 @@ class Warp {
            Resampling resampling, const Block& region, const Tile& out, Arena arena) const;
 
   static constexpr int kMostTaps = static_cast<int>(Resampling::kLong);
-  using Taps = std::array<int16_t, kMostTaps>;
-
- private:
+  // What each sample adds to the one before the place, as a fraction.
+  using Taps = std::array<EightWords, kMostTaps>;
   using Phases = std::array<Taps, Shift::kWhole>;
 
+ private:
   static Phases LanczosPhases(int taps);
-  void Resample(const WorkPlane& source, Shift shift, int taps, const Block& place, const Tile& out,
-                Arena arena) const;
 
   Phases short_phases_;
   Phases long_phases_;
-  void (*convolve_)(const Tile& in, ptrdiff_t step, const Taps& weights, int taps, const Tile& out);
+  void (*move_)(const WorkPlane& source, Size subsampling, const MotionField& motion,
+                const Phases& phases, Resampling resampling, const Block& region, const Tile& out,
+                const Arena& arena);
 };
 
 }  // namespace bilateral::denoise

@@ -14,24 +14,33 @@
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::denoise::HWY_NAMESPACE {
 
-// Adds the magnitudes of the DCTs in a strip of patches. `weights` has one for each column of DCTs.
-void AddMagnitudes(const Tile& strip, const float* weights, PerFrequency& sums) {
-  F32 totals[kFrequencies];
-  for (F32& total : totals) total = hn::Zero(kF32);
-  for (int y = 0; y < strip.size.height; y += kCell) {
-    for (int x = 0; x < strip.size.width; x += kDctSpan) {
-      const F32 weight = LaneOrder::FromLeftToRight(LoadFloats(weights + x / kCell));
-      F32 rows[kFrequencies];
-      DctOfRows(strip.Part(x, y), rows);
+// Adds the magnitudes of the DCTs in a strip of patches. `gains` has one for each column of DCTs.
+void AddMagnitudes(const Tile& strip, const float* gains, PerFrequency& sums) {
+  I32 totals[kFrequencies];
+  for (I32& total : totals) total = hn::Zero(kI32);
+  HWY_ALIGN uint16_t lanes[kWordLanes];
+  StoreWords(LaneOrder::FromLeftToRight(hn::Iota(kI16, 0)), lanes);
+  for (int x = 0; x < strip.size.width; x += kDctSpan) {
+    float halves[kHalves][kFloatLanes];
+    for (int i = 0; i < kWordLanes; ++i)
+      halves[i % kHalves][i / kHalves] = gains[x / kCell + lanes[i]];
+    const LaneGain gain([&](int half) HWY_ATTR { return LoadFloats(halves[half]); });
+    for (int y = 0; y < strip.size.height; y += kCell) {
+      I16 rows[kFrequencies];
+      DctOfRows<false>(strip.Part(x, y), gain, rows);
       for (int u = 0; u < kCell; ++u) {
-        F32 column[kCell];
+        I16 column[kCell];
         DctOfColumn(rows, u, column);
-        for (int v = 0; v < kCell; ++v)
-          totals[kCell * v + u] = hn::MulAdd(hn::Abs(column[v]), weight, totals[kCell * v + u]);
+#pragma GCC unroll 8
+        for (int v = 0; v < kCell; ++v) {
+          const I16 magnitudes = hn::Abs(hn::Max(column[v], SignedWords(-INT16_MAX)));
+          totals[kCell * v + u] = AddPairs(magnitudes, totals[kCell * v + u]);
+        }
       }
     }
   }
-  for (int i = 0; i < kFrequencies; ++i) sums[i] += hn::GetLane(hn::SumOfLanes(kF32, totals[i]));
+  for (int i = 0; i < kFrequencies; ++i)
+    sums[i] += hn::GetLane(hn::SumOfLanes(kF32, AsFloats(totals[i])));
 }
 
 }  // namespace bilateral::denoise::HWY_NAMESPACE
@@ -47,6 +56,8 @@ namespace {
 // They have 256 DCTs, which measure a frequency's power to a tenth.
 constexpr int kMostRead = 64;
 constexpr Size kStrip = {kMostRead * kPatchSide, kPatchSide};
+// The deviation of each patch, in the words of the DCT.
+constexpr float kScale = 128;
 // Rounding to whole levels leaves about this share in noise of 3 levels.
 constexpr float kLeastPower = 0.01F;
 
@@ -96,16 +107,16 @@ PerFrequency SpectrumReader::Read(const Readings& readings, const std::vector<in
                                   const std::array<float, kBands>& noise_shares) {
   const int count = std::min(static_cast<int>(patches.size()), kMostRead);
   const Tile strip = {strip_.data(), kStrip.width, {count * kPatchSide, kPatchSide}};
-  std::array<float, kStrip.width / kCell> weights{};
+  std::array<float, kStrip.width / kCell> gains{};
   for (int i = 0; i < count; ++i) {
     const Reading& reading = readings[patches[i * patches.size() / count]];
     for (int y = 0; y < kPatchSide; ++y)
       std::copy_n(reading.residual_samples.Row(y), kPatchSide, strip.Row(y) + i * kPatchSide);
-    weights[2 * i] = weights[2 * i + 1] = 1 / std::sqrt(reading.residual.Total());
+    gains[2 * i] = gains[2 * i + 1] = kScale / std::sqrt(reading.residual.Total());
   }
   // A mean of magnitudes is swayed less than one of squares by what motion has left.
   PerFrequency powers{};
-  add_magnitudes_(strip, weights.data(), powers);
+  add_magnitudes_(strip, gains.data(), powers);
   for (int i = 0; i < kFrequencies; ++i)
     powers[i] *= powers[i] * DctNormalisation()[i] * noise_shares[BandOf(i)];
   // The mean of a DCT also holds changes of the light. Its noise is like that of its neighbours.

@@ -24,7 +24,7 @@ class SpectrumReader {
                     const std::array<float, kBands>& noise_shares);
 
  private:
-  void (*add_magnitudes_)(const Tile& strip, const float* weights, PerFrequency& sums);
+  void (*add_magnitudes_)(const Tile& strip, const float* gains, PerFrequency& sums);
   std::vector<uint16_t> strip_;
 };
 

@@ -16,17 +16,18 @@ constexpr float kShareMemory = 30;
 
 }  // namespace
 
-void FrozenGrain::Hold(NoiseProfile& noise, float units_per_level) {
+void FrozenGrain::Hold(NoiseProfile& noise, float units_per_level, int pictures) {
+  const auto elapsed = static_cast<float>(pictures);
   const float dead_zone = kDeadZone * units_per_level;
   const float measured = noise.typical;
-  loudest_.Scale(1 - 1 / (2 * kFrozenMemory));
+  loudest_.Scale(1 - elapsed / (2 * kFrozenMemory));
   if (measured >= loudest_.typical || noise.axis.bin_bits != loudest_.axis.bin_bits) {
     loudest_ = noise;
     if (measured > dead_zone) loudest_.Scale(dead_zone / measured);
   }
   const float renewed =
       measured >= loudest_.typical ? 1 : static_cast<float>(Square(measured / loudest_.typical));
-  frozen_share_ += (1 - renewed - frozen_share_) / kShareMemory;
+  frozen_share_ += (1 - renewed - frozen_share_) * elapsed / kShareMemory;
   if (measured >= dead_zone || loudest_.typical == 0) return;
 
   // A camera's estimate scatters by less than this share, and then nothing is hidden.

@@ -11,8 +11,9 @@ namespace bilateral::denoise {
 
 class FrozenGrain {
  public:
-  // Raises one picture's noise as measured to that of the last key frame.
-  void Hold(NoiseProfile& noise, float units_per_level);
+  // Raises one picture's noise as measured to that of the last key frame. It stands for so many
+  // `pictures`.
+  void Hold(NoiseProfile& noise, float units_per_level, int pictures);
   // True if the last picture's was raised much.
   bool Holds() const { return frozen_share_ > kSurelyFrozen / 2; }
 

@@ -16,6 +16,10 @@ constexpr float kMemory = 8;
 // An estimate this far off, in variance, means that the camera's gain has changed, or that a key
 // frame has renewed frozen grain. The scatter of one estimate is a tenth of that.
 constexpr float kJump = 1.7F;
+// Steady noise is measured on one of this many pictures, as long as the estimates and the
+// residual's power stay within this factor. That is two or three times their scatter.
+constexpr int kMostPictures = 4;
+constexpr float kMostDrift = 1.12F;
 // A smaller shading gains nothing, and may be what moves near the edges.
 constexpr float kLeastShading = 0.4F;
 // In levels. Real high-ISO photos seldom have more blotchy noise, and dense texture has 10 to 20.
@@ -87,6 +91,8 @@ void NoiseModel::Forget() {
   has_compared_ = false;
   shading_ = 0;
   moved_share_ = 0;
+  steady_pictures_ = 0;
+  pictures_ = 1;
 }
 
 std::optional<float> NoiseModel::NoiseInMeans() const {
@@ -123,6 +129,7 @@ bool NoiseModel::LearnInTime(const Estimate& estimate, float novelty, Colour& co
     patches += static_cast<float>(estimate.patches[k]);
   }
   const bool jumped = change > patches * std::log(kJump);
+  colour.drifts = std::abs(change) > patches * std::log(kMostDrift);
   // A picture with no new noise says little of how much there is.
   const float trust = jumped ? 1 : std::max(novelty * novelty, kMemory / kFrozenMemory);
 
@@ -185,14 +192,38 @@ void NoiseModel::Summarise(int colour, const PatchKinds& kinds, NoiseProfile& no
 
 // Two independent pictures differ by twice the variance. Half of that still counts as all new,
 // which allows for a camera's own smoothing and for errors of the estimate.
-float NoiseModel::Novelty(const PatchKinds& kinds) {
-  values_.clear();
-  for (int i = 0; i < kinds.Count(); ++i) {
-    const Reading& luma = readings_[0][i];
-    const float variance = colours_[0].noise.VarianceAt(luma.picture.mean);
-    if (kinds[i].ShowsScene()) values_.push_back(variance > 0 ? luma.renewed / variance : 1);
-  }
-  return values_.size() < kLeastForMedian ? 1 : std::min(Median(values_), 1.0F);
+NoiseModel::Trend NoiseModel::TrendOf(const Readings& luma, const PatchKinds& kinds) {
+  const NoiseProfile& noise = colours_[0].noise;
+  const auto median = [&](const auto& power) {
+    values_.clear();
+    for (int i = 0; i < kinds.Count() && luma[i].renewed; ++i) {
+      if (!kinds[i].ShowsScene()) continue;
+      const float variance =
+          noise.VarianceAt(luma[i].picture.mean) * noise.ShadingAt(luma[i].eccentricity);
+      values_.push_back(variance > 0 ? power(luma[i]) / variance : 1);
+    }
+    return values_.size() < kLeastForMedian ? std::nullopt : std::optional(Median(values_));
+  };
+  return {std::min(median([](const Reading& reading) {
+                     return reading.renewed.value_or(0);
+                   }).value_or(1),
+                   1.0F),
+          median([](const Reading& reading) {
+            return reading.residual.Total() / (1 + reading.history_noise);
+          }).value_or(0)};
+}
+
+bool NoiseModel::MayRest(KnownNoise known) const {
+  return static_cast<float>(steady_pictures_) >= kMemory && pictures_ < kMostPictures &&
+         known.changing == known_.changing && known.fixed == known_.fixed;
+}
+
+bool NoiseModel::Rest(const Readings& luma, const PatchKinds& kinds) {
+  const Trend trend = TrendOf(luma, kinds);
+  const bool same = trend.novelty == 1 && trend.residual < last_residual_ * kMostDrift &&
+                    last_residual_ < trend.residual * kMostDrift;
+  pictures_ += same ? 1 : 0;
+  return same;
 }
 
 void NoiseModel::MeasureInTime(int colour, const PatchKinds& kinds, float novelty,
@@ -260,7 +291,7 @@ void NoiseModel::Publish(int colour, const PatchKinds& kinds, KnownNoise known) 
     }
     if (profile.typical > 0) profile.Scale(known.changing / profile.typical);
   } else if (colours_[colour].Confirmed() && !estimator_.Bins().IsSensor()) {
-    colours_[colour].frozen.Hold(profile, units_per_level_);
+    colours_[colour].frozen.Hold(profile, units_per_level_, pictures_);
   }
 }
 
@@ -276,7 +307,7 @@ void NoiseModel::Learn(const PerColour<Readings>& readings, const PatchKinds& ki
   }
 
   // Until time has confirmed it, the noise may be texture, which never renews itself.
-  const float novelty = continues && has_compared_ ? Novelty(kinds) : 1;
+  const float novelty = continues && has_compared_ ? TrendOf(readings[0], kinds).novelty : 1;
   if (continues) SpreadMotion();
   has_compared_ = has_compared_ || continues;
 
@@ -301,6 +332,15 @@ void NoiseModel::Learn(const PerColour<Readings>& readings, const PatchKinds& ki
     }
     Publish(c, kinds, known);
   }
+
+  const bool steady = continues && novelty == 1 && colours_[0].Confirmed() && !colours_[0].drifts &&
+                      !colours_[0].frozen.Holds() &&
+                      std::none_of(colours_.begin(), colours_.end(),
+                                   [](const Colour& colour) { return colour.noise.louder; });
+  steady_pictures_ = steady ? std::min(steady_pictures_ + 1, static_cast<int>(kMemory)) : 0;
+  pictures_ = 1;
+  known_ = known;
+  if (MayRest(known)) last_residual_ = TrendOf(readings[0], kinds).residual;
 }
 
 }  // namespace bilateral::denoise

@@ -22,6 +22,11 @@ class NoiseModel {
   // `continues`: the readings were taken with a history of the same scene.
   void Learn(const PerColour<Readings>& readings, const PatchKinds& kinds, bool continues,
              KnownNoise known, const NoiseTuning& tuning);
+  // True if the noise has been steady, so that the next picture may need no Learn().
+  bool MayRest(KnownNoise known) const;
+  // In place of Learn(), if the first few patches show that the noise is still the same. Returns
+  // false otherwise.
+  bool Rest(const Readings& luma, const PatchKinds& kinds);
   void Forget();
 
   const NoiseProfile& Of(int colour) const { return profiles_[colour]; }
@@ -36,11 +41,18 @@ class NoiseModel {
 
     NoiseProfile noise;
     FrozenGrain frozen;
+    bool drifts = false;       // the last estimate was off by more than chance
     float white_share = 0;     // see Estimate
     PerBin<float> evidence{};  // the patches that each variance has been learnt from in time
   };
 
-  float Novelty(const PatchKinds& kinds);
+  // Medians over the first few patches of luma, of powers over the noise's as it is known.
+  struct Trend {
+    float novelty = 1;
+    float residual = 0;
+  };
+
+  Trend TrendOf(const Readings& luma, const PatchKinds& kinds);
   void MeasureInTime(int colour, const PatchKinds& kinds, float novelty, const NoiseTuning& tuning);
   void SpreadMotion();
   void FollowShading();
@@ -60,7 +72,11 @@ class NoiseModel {
   bool has_compared_ = false;         // a picture with its history
   float shading_ = 0;                 // as measured
   float moved_share_ = 0;             // of the patches, over the last few pictures
-  PerColour<Readings> readings_;      // without shading and missed motion
+  int steady_pictures_ = 0;  // that were learnt from in a row, each with new noise like the last
+  int pictures_ = 1;         // that the next Learn() stands for
+  float last_residual_ = 0;  // see Trend
+  KnownNoise known_;
+  PerColour<Readings> readings_;  // without shading and missed motion
   NoiseEstimator estimator_;
   SpectrumReader spectrum_reader_;
   std::vector<float> values_;

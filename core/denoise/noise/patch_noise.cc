@@ -63,7 +63,6 @@ void RemoveShading(const NoiseProfile& noise, Readings& readings) {
     for (BandPower* power : {&reading.picture, &reading.predicted, &reading.residual}) {
       for (float& band : power->bands) band *= factor;
     }
-    reading.renewed *= factor;
   }
 }
 

@@ -65,6 +65,8 @@ Hole ColourFrame::HoleWord() const {
   return static_cast<int16_t>((invalid_value_ << fraction_bits_) + Black());
 }
 
+int ColourFrame::NarrowestLoad() const { return kernels_->lanes; }
+
 Block ColourFrame::InPackingUnits(int plane, const Block& pixels) const {
   const PlaneFormat& format = layout_.format.planes[plane];
   return {pixels.x / format.sub_x,

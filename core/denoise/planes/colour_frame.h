@@ -44,6 +44,8 @@ class ColourFrame {
   bool MayBeSensor() const { return colours_ == 1 && depth_ > 8; }
   Hole HoleWord() const;
 
+  // Rows of fewer samples are unpacked one by one, which takes longer.
+  int NarrowestLoad() const;
   // Those `colours` of a block of luma pixels, in whole groups, with `halo` samples around them.
   PerColour<Tile> Load(Span colours, const Block& pixels, Size halo, Arena& arena) const;
 

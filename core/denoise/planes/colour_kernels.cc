@@ -20,9 +20,7 @@ constexpr double kRed = 0.299;
 constexpr double kBlue = 0.114;
 constexpr double kGreen = 1 - kRed - kBlue;
 
-HWY_INLINE I16 Times(I16 words, double share) {
-  return hn::MulFixedPoint15(words, SignedWords(static_cast<int>(std::lround(share * (1 << 15)))));
-}
+HWY_INLINE I16 ShareOf(I16 words, double share) { return Times(words, Fraction(share)); }
 
 HWY_INLINE I16 LoadAsUnits(const uint16_t* samples, SampleScale scale) {
   const U16 scaled = hn::ShiftLeftSame(hn::LoadU(kU16, samples), scale.fraction_bits);
@@ -41,7 +39,7 @@ HWY_INLINE void StoreAsSamples(I16 units, SampleScale scale, uint16_t* samples) 
 HWY_INLINE void ToBrightnessAndColour(const I16* gbr, I16* yuv) {
   const I16 blue = hn::Sub(hn::ShiftRight<1>(gbr[1]), hn::ShiftRight<1>(gbr[0]));
   const I16 red = hn::Sub(hn::ShiftRight<1>(gbr[2]), hn::ShiftRight<1>(gbr[0]));
-  const I16 above_green = hn::Add(Times(blue, kBlue), Times(red, kRed));
+  const I16 above_green = hn::Add(ShareOf(blue, kBlue), ShareOf(red, kRed));
   yuv[0] = hn::SaturatedAdd(hn::SaturatedAdd(gbr[0], above_green), above_green);
   yuv[1] = hn::Sub(blue, above_green);
   yuv[2] = hn::Sub(red, above_green);
@@ -51,6 +49,7 @@ void ToUnits(const Tile& samples, const SampleScale scale) {
   const Tile tile = samples;
   for (int y = 0; y < tile.size.height; ++y) {
     uint16_t* row = tile.Row(y);
+#pragma GCC unroll 4
     for (int x = 0; x < tile.size.width; x += kWordLanes)
       StoreWords(LoadAsUnits(row + x, scale), row + x);
   }
@@ -61,6 +60,7 @@ void ToSamples(const Tile& units, const SampleScale scale, const Tile& samples) 
   for (int y = 0; y < size.height; ++y) {
     const uint16_t* from = units.Row(y);
     uint16_t* to = samples.Row(y);
+#pragma GCC unroll 4
     for (int x = 0; x < size.width; x += kWordLanes)
       StoreAsSamples(LoadWords(from + x), scale, to + x);
   }
@@ -101,7 +101,7 @@ HWY_FLATTEN void ChangeRgb(const PerColour<Tile>& results, const PerColour<Tile>
                       : hn::Zero(kI16);
     }
     const I16 halves[] = {
-        hn::Neg(hn::Add(Times(change[1], kBlue / kGreen), Times(change[2], kRed / kGreen))),
+        hn::Neg(hn::Add(ShareOf(change[1], kBlue / kGreen), ShareOf(change[2], kRed / kGreen))),
         change[1], change[2]};
 #pragma GCC unroll 3
     for (int c = 0; c < kColours; ++c) {
@@ -114,7 +114,7 @@ HWY_FLATTEN void ChangeRgb(const PerColour<Tile>& results, const PerColour<Tile>
 }  // namespace
 
 const ColourKernels* ColourKernelTable() {
-  static constexpr ColourKernels kTable = {ToUnits, ToSamples, FromRgb, ChangeRgb};
+  static constexpr ColourKernels kTable = {kWordLanes, ToUnits, ToSamples, FromRgb, ChangeRgb};
   return &kTable;
 }
 

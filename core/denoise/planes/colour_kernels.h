@@ -14,6 +14,7 @@ struct SampleScale {
 };
 
 struct ColourKernels {
+  int lanes;  // of a vector of words
   // In place, as is from_rgb.
   void (*to_units)(const Tile& samples, SampleScale scale);
   void (*to_samples)(const Tile& units, SampleScale scale, const Tile& samples);

@@ -5,13 +5,14 @@
 namespace bilateral::denoise {
 namespace {
 
-// The first 1, 2, 4, 8 and 16 of them are each a lattice, so that all grids share one window.
-constexpr DctGrids::Offset kOffsets[DctGrids::kMostGrids] = {
-    {0, 0}, {4, 4}, {4, 0}, {0, 4}, {2, 2}, {6, 6}, {6, 2}, {2, 6},
-    {2, 0}, {6, 4}, {6, 0}, {2, 4}, {0, 2}, {4, 6}, {4, 2}, {0, 6}};
+// The first 1, 2, 4 and 8 of them are each a lattice.
+constexpr DctGrids::Offset kOffsets[DctGrids::kMostGrids] = {{0, 0}, {4, 4}, {4, 0}, {0, 4},
+                                                             {2, 2}, {6, 6}, {6, 2}, {2, 6}};
 
 // A sensor's noise of a few counts needs sixteenths.
 constexpr int kMostFractionBits = 4;
+
+int ShrinkOf(int frequency) { return frequency % kCell < kShrunkColumns ? kColumnShrink : 1; }
 
 }  // namespace
 
@@ -23,15 +24,16 @@ DctGrids::DctGrids(int count, unsigned turn, float largest_correction) : count(c
          largest_correction * static_cast<float>(2 << fraction_bits) < INT16_MAX)
     ++fraction_bits;
 
-  std::array<double, kCell> sine{};
-  for (int i = 0; i < kCell; ++i) sine[i] = std::sin(kPi * (i + 0.5) / kCell);
-  for (int i = 0; i < kFrequencies; ++i) {
-    const auto weight = [&](Offset offset) {
-      return sine[(i % kCell + offset.x) % kCell] * sine[(i / kCell + offset.y) % kCell];
-    };
-    double total = 0;
-    for (int grid = 0; grid < count; ++grid) total += weight(kOffsets[grid]);
-    window[i] = static_cast<float>(weight({}) / total * (1 << fraction_bits));
+  std::array<float, kCell> sine{};
+  for (int i = 0; i < kCell; ++i) sine[i] = static_cast<float>(std::sin(kPi * (i + 0.5) / kCell));
+  PerFrequency totals{};  // by place in a cell
+  for (int grid = 0; grid < count; ++grid) {
+    for (int i = 0; i < kFrequencies; ++i) {
+      const int x = (i % kCell + offsets[grid].x) % kCell;
+      const int y = (i / kCell + offsets[grid].y) % kCell;
+      totals[i] += sine[x] * sine[y];
+      windows[grid][y].words[x] = static_cast<int16_t>(sine[x] * sine[y] / totals[i] * INT16_MAX);
+    }
   }
 }
 
@@ -42,7 +44,20 @@ const PerFrequency& DctNormalisation() {
     };
     PerFrequency made{};
     for (int i = 0; i < kFrequencies; ++i)
-      made[i] = static_cast<float>(1 / (power(i / kCell) * power(i % kCell)));
+      made[i] = static_cast<float>(Square(ShrinkOf(i)) / (power(i / kCell) * power(i % kCell)));
+    return made;
+  }();
+  return table;
+}
+
+const WordsPerFrequency& InverseDctFractions() {
+  static const WordsPerFrequency table = [] {
+    WordsPerFrequency made{};
+    for (int i = 0; i < kFrequencies; ++i) {
+      const int doublings = kVerticalDoublings[i / kCell] + kHorizontalDoublings[i % kCell];
+      made[i] = EightWords::Of(std::ldexp(DctNormalisation()[i] * kDctGrowth, 15 - doublings) /
+                               static_cast<float>(ShrinkOf(i)));
+    }
     return made;
   }();
   return table;

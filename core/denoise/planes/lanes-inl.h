@@ -26,6 +26,15 @@ HWY_INLINE I16 LoadWords(const uint16_t* words) {
 HWY_INLINE void StoreWords(I16 vector, uint16_t* words) {
   hn::StoreU(hn::BitCast(kU16, vector), kU16, words);
 }
+HWY_INLINE U16 Unsigned(I16 words) { return hn::BitCast(kU16, words); }
+HWY_INLINE I16 Signed(U16 words) { return hn::BitCast(kI16, words); }
+// The product with a fraction of 2^15, rounded.
+HWY_INLINE I16 Times(I16 words, I16 fraction) { return hn::MulFixedPoint15(words, fraction); }
+// For a value from -1 to 1.
+HWY_INLINE I16 Fraction(double value) {
+  const auto whole = static_cast<int>(value * (1 << 15) + (value < 0 ? -0.5 : 0.5));
+  return SignedWords(std::min(whole, INT16_MAX));
+}
 HWY_INLINE F32 LoadFloats(const float* floats) { return hn::LoadU(kF32, floats); }
 HWY_INLINE void StoreFloats(F32 vector, float* floats) { hn::StoreU(vector, kF32, floats); }
 HWY_INLINE F32 AsFloats(I32 integers) { return hn::ConvertTo(kF32, integers); }
@@ -33,6 +42,68 @@ HWY_INLINE F32 SumOfThree(const float* first) {
   return hn::Add(hn::Add(LoadFloats(first), LoadFloats(first + 1)), LoadFloats(first + 2));
 }
 HWY_INLINE F32 Positive(F32 values) { return hn::Max(values, hn::Zero(kF32)); }
+
+// A vector of words as floats: its even lanes, and its odd ones if it has any.
+constexpr int kHalves = kWordLanes / kFloatLanes;
+
+HWY_INLINE F32 HalfAsFloats(I16 words, [[maybe_unused]] int half) {
+#if HWY_TARGET == HWY_SCALAR
+  return AsFloats(hn::PromoteTo(kI32, words));
+#else
+  return AsFloats(half == 0 ? EvenWords(words) : OddWords(words));
+#endif
+}
+
+// The words that are nearest to of_half(half). They must fit.
+template <typename OfHalf>
+HWY_INLINE I16 FromHalves(const OfHalf& of_half) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::DemoteTo(kI16, RoundInRange(of_half(0)));
+#else
+  return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(RoundInRange(of_half(1)))),
+                     hn::BitCast(kI16, RoundInRange(of_half(0))));
+#endif
+}
+
+// Multiplies each lane by a factor of its own. A product that is too large stays above 2^14.
+class LaneGain {
+ public:
+  // factor(half) lies between 0 and 2^14.
+  template <typename Factor>
+  explicit HWY_INLINE LaneGain(const Factor& factor)
+      : whole_(FromHalves([&](int half) HWY_ATTR { return hn::Add(factor(half), Floats(0.501)); })),
+        fraction_(FromHalves([&](int half) HWY_ATTR {
+          return hn::Div(hn::Mul(factor(half), Floats(INT16_MAX)), HalfAsFloats(whole_, half));
+        })),
+        highest_(FromHalves([&](int half) HWY_ATTR {
+          return hn::Sub(hn::Div(Floats(INT16_MAX), HalfAsFloats(whole_, half)), Floats(0.499));
+        })),
+        lowest_(hn::IfThenElse(hn::Eq(whole_, SignedWords(1)), SignedWords(INT16_MIN),
+                               hn::Neg(highest_))),
+        amplifies_(!hn::AllTrue(kI16, hn::Eq(whole_, SignedWords(1)))) {}
+
+  HWY_INLINE I16 OfPositive(I16 words) const {
+    return Times(hn::Mul(hn::Min(words, highest_), whole_), fraction_);
+  }
+
+  template <int kCount>
+  HWY_INLINE void Apply(I16 (&words)[kCount]) const {
+    if (amplifies_) {
+#pragma GCC unroll 8
+      for (I16& vector : words)
+        vector = hn::Mul(hn::Min(hn::Max(vector, lowest_), highest_), whole_);
+    }
+#pragma GCC unroll 8
+    for (I16& vector : words) vector = Times(vector, fraction_);
+  }
+
+ private:
+  I16 whole_;
+  I16 fraction_;
+  I16 highest_;
+  I16 lowest_;
+  bool amplifies_;
+};
 
 // Adds the words to the lanes that they line up with.
 HWY_INLINE I32 AddPairs(I16 words, I32 sums) {
@@ -81,6 +152,39 @@ HWY_INLINE void StorePairs(I32 values, uint16_t* words) {
   const hn::Rebind<int16_t, hn::ScalableTag<int32_t>> narrow;
   hn::StoreU(hn::DemoteTo(narrow, values), narrow, reinterpret_cast<int16_t*>(words));
 }
+
+// Vectors for a strip that is `kWidth` samples wide. Where they have room, they hold two rows.
+template <int kWidth>
+struct Strip {
+  static constexpr int kRows = kWordLanes > kWidth ? 2 : 1;
+  static constexpr int kAcross = std::min(kWordLanes, kWidth);
+  using Tag = hn::CappedTag<int16_t, kRows * kAcross>;
+  using Vector = hn::Vec<Tag>;
+
+  // The second row lies `apart` from the first.
+  static HWY_INLINE Vector Load(const uint16_t* words, [[maybe_unused]] ptrdiff_t apart) {
+    const hn::CappedTag<int16_t, kAcross> row;
+    const auto* first = reinterpret_cast<const int16_t*>(words);
+#if HWY_TARGET != HWY_SCALAR
+    if constexpr (kRows == 2) {
+      return hn::Combine(Tag(), hn::LoadU(row, first + apart), hn::LoadU(row, first));
+    } else
+#endif
+      return hn::LoadU(row, first);
+  }
+
+  static HWY_INLINE void Store(Vector vector, uint16_t* words, [[maybe_unused]] ptrdiff_t apart) {
+    const hn::CappedTag<int16_t, kAcross> row;
+    auto* first = reinterpret_cast<int16_t*>(words);
+#if HWY_TARGET != HWY_SCALAR
+    if constexpr (kRows == 2) {
+      hn::StoreU(hn::UpperHalf(row, vector), row, first + apart);
+      hn::StoreU(hn::LowerHalf(row, vector), row, first);
+    } else
+#endif
+      hn::StoreU(vector, row, first);
+  }
+};
 
 // A block's rows are too short for the hardware to fetch ahead by itself.
 HWY_INLINE void FetchAhead(const Tile& tile, int y, int width) {

@@ -19,6 +19,8 @@ constexpr int BandOf(int frequency) {
   const int highest = std::max(frequency / kCell, frequency % kCell);
   return highest >= 4 ? 0 : highest >= 2 ? 1 : 2;
 }
+// That of the vertical frequency `v`, in a column that starts with `first_band`.
+constexpr int BandIn(int first_band, int v) { return std::min(first_band, BandOf(kCell * v)); }
 constexpr std::array<int, kBands> kBandFrequencies = {48, 12, 4};
 
 inline Size CellsOf(Size size) {

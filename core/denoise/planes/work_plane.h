@@ -18,6 +18,18 @@ using Hole = std::optional<int16_t>;
 // A share of 1, in a plane of shares.
 constexpr int kWholeShare = INT16_MAX;
 
+// The words of a 128-bit vector, which a kernel loads into wider ones at no cost.
+struct alignas(16) EightWords {
+  // All of them, rounded and saturated.
+  static EightWords Of(float value) {
+    EightWords all;
+    all.words.fill(static_cast<int16_t>(std::min(value + 0.5F, float{INT16_MAX})));
+    return all;
+  }
+
+  std::array<int16_t, 8> words{};
+};
+
 // Passes that write whole vectors work on blocks of this size. Its tiles fit a second-level cache
 // together, and a quarter of its width is still whole vectors.
 constexpr Size kBlock = {384, 64};
@@ -58,10 +70,11 @@ inline Block Widened(const Block& block, int margin) {
 
 // It can be read and written in whole groups, up to the next whole vector and a vector further.
 inline Tile CarveTile(Size size, Arena& arena) {
+  constexpr size_t kDctOverrun = 8 * size_t{kTileAlignment};  // a vector of DCTs reads this far
   // An odd number of cache lines spreads a column over every set of the cache.
   const int stride = ((DivideUp(size.width, kTileAlignment) + 1) | 1) * kTileAlignment;
-  return {arena.Take<uint16_t>(Size{stride, RoundUp(size.height, kGroup.height)}.Area()), stride,
-          size};
+  const size_t area = Size{stride, RoundUp(size.height, kGroup.height)}.Area();
+  return {arena.Take<uint16_t>(area + kDctOverrun), stride, size};
 }
 
 class WorkPlane {
@@ -77,6 +90,13 @@ class WorkPlane {
   // Starts to bring a block into the cache, for code that reads it in pieces too narrow for the
   // hardware to fetch ahead by itself.
   void Fetch(const Block& block) const;
+
+  // The same for one cache line of some rows, anywhere.
+  void FetchColumn(int x, int y, int rows) const {
+    if (x < 0 || x >= samples_.size.width || y < 0 || y + rows > samples_.size.height) return;
+#pragma GCC unroll 16
+    for (int i = 0; i < rows; ++i) __builtin_prefetch(samples_.Row(y + i) + x, 0, 2);
+  }
 
   // Must follow any writing. Nearly every View() is then in place.
   void MirrorMargins() const;

@@ -1,7 +1,6 @@
 #include "core/denoise/scene/band_power.h"
 
 #include <cmath>
-#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/denoise/scene/band_power.cc"
@@ -27,29 +26,33 @@ struct FinestBand {
   float edge_magnitude[kStripQuads];
 };
 
-void SplitFinest(const Tile& strip, const Tile* minus, FinestBand& band) {
-  HWY_ALIGN int16_t signs[kWordLanes + 1];
-  for (int i = 0; i <= kWordLanes; ++i) signs[i] = i % 2 == 0 ? 1 : -1;
+template <bool kLess>
+void SplitFinest(const Tile strip, const Tile* minus, FinestBand& band) {
+  const Tile other = kLess ? *minus : Tile{};
   for (int x = 0; 2 * x < strip.size.width; x += kFloatLanes) {
     F32 power = hn::Zero(kF32);
     F32 edge_power = power;
     F32 edge_magnitude = power;
+#pragma GCC unroll 8
     for (int y = 0; y < kQuads; ++y) {
-      I32 sums[2] = {hn::Zero(kI32), hn::Zero(kI32)};
-      ProductSums steps[2];
-#pragma GCC unroll 4
-      for (int i = 0; i < 2 * kSteps; ++i) {
-        I16 words = LoadWords(strip.Row(2 * y + i % 2) + 2 * x + i / 2);
-        if (minus != nullptr)
-          words = hn::SaturatedSub(words, LoadWords(minus->Row(2 * y + i % 2) + 2 * x + i / 2));
-        sums[i % 2] = AddPairs(words, sums[i % 2]);
-        steps[i % 2].Add(words, hn::LoadU(kI16, signs + i / 2));
+      F32 sums[2];
+      F32 steps[2];
+#pragma GCC unroll 2
+      for (int i = 0; i < 2; ++i) {
+        const auto side = [&](int right) HWY_ATTR {
+          const int at = 2 * x + (kHalves == 1 ? right : 0);
+          const I16 words = LoadWords(strip.Row(2 * y + i) + at);
+          return HalfAsFloats(
+              kLess ? hn::SaturatedSub(words, LoadWords(other.Row(2 * y + i) + at)) : words, right);
+        };
+        sums[i] = hn::Add(side(0), side(1));
+        steps[i] = hn::Sub(side(0), side(1));
       }
-      const F32 down = AsFloats(hn::Sub(sums[0], sums[1]));
-      const F32 across = AsFloats(hn::Add(steps[0].Total(), steps[1].Total()));
-      const F32 diagonal = AsFloats(hn::Sub(steps[0].Total(), steps[1].Total()));
+      const F32 down = hn::Sub(sums[0], sums[1]);
+      const F32 across = hn::Add(steps[0], steps[1]);
+      const F32 diagonal = hn::Sub(steps[0], steps[1]);
       const F32 edges = hn::MulAdd(down, down, hn::Mul(across, across));
-      StoreFloats(hn::Mul(AsFloats(hn::Add(sums[0], sums[1])), Floats(0.25)), band.means[y] + x);
+      StoreFloats(hn::Mul(hn::Add(sums[0], sums[1]), Floats(0.25)), band.means[y] + x);
       power = hn::Add(power, hn::MulAdd(diagonal, diagonal, edges));
       edge_power = hn::Add(edge_power, edges);
       edge_magnitude = hn::Add(edge_magnitude, hn::Add(hn::Abs(down), hn::Abs(across)));
@@ -62,64 +65,78 @@ void SplitFinest(const Tile& strip, const Tile* minus, FinestBand& band) {
   }
 }
 
-// From 2 * kSide squared means to kSide squared. Returns the variance that this takes out.
-template <int kSide>
-HWY_INLINE float HaarStep(const float* in, ptrdiff_t stride, float* out) {
-  float power = 0;
-  for (int y = 0; y < kSide; ++y) {
-    for (int x = 0; x < kSide; ++x) {
-      const float* quad = in + 2 * (y * stride + x);
-      const float mean = (quad[0] + quad[1] + quad[stride] + quad[stride + 1]) / 4;
-      const auto square = [mean](float value) { return (value - mean) * (value - mean); };
-      power += square(quad[0]) + square(quad[1]) + square(quad[stride]) + square(quad[stride + 1]);
-      out[y * kSide + x] = mean;
-    }
+// In place: each of `count` values becomes the sum of a pair.
+HWY_INLINE void AddNeighbours(float* values, int count) {
+  for (int x = 0; x < count; x += kFloatLanes) {
+    F32 even;
+    F32 odd;
+    hn::LoadInterleaved2(kF32, values + 2 * x, even, odd);
+    StoreFloats(hn::Add(even, odd), values + x);
   }
-  return power / (4 * kSide * kSide);
 }
 
-BandPower ReadPatch(const FinestBand& band, int x) {
-  const auto sum = [x](const float* columns, int first, int count) {
-    return std::accumulate(columns + x + first, columns + x + first + count, 0.0F);
-  };
-  BandPower patch;
-  float quietest = HUGE_VALF;
-  float total = 0;
-  for (int i = 0; i < 4; ++i) {
-    const float quarter = sum(band.power[i / 2], i % 2 * kQuads / 2, kQuads / 2);
-    quietest = std::min(quietest, quarter);
-    total += quarter;
+// In place, from 2 * kSide squared means of each patch to kSide squared. `powers` gets the variance
+// that this takes out of each.
+template <int kSide>
+HWY_INLINE void HaarStep(float (*means)[kStripQuads], float* powers) {
+  for (int x = 0; x < kSide * kPatchesPerStrip; x += kFloatLanes) {
+    F32 power = hn::Zero(kF32);
+#pragma GCC unroll 4
+    for (int y = 0; y < kSide; ++y) {
+      F32 quad[4];
+      hn::LoadInterleaved2(kF32, means[2 * y] + 2 * x, quad[0], quad[1]);
+      hn::LoadInterleaved2(kF32, means[2 * y + 1] + 2 * x, quad[2], quad[3]);
+      const F32 mean =
+          hn::Mul(hn::Add(hn::Add(quad[0], quad[1]), hn::Add(quad[2], quad[3])), Floats(0.25));
+#pragma GCC unroll 4
+      for (const F32 value : quad)
+        power = hn::MulAdd(hn::Sub(value, mean), hn::Sub(value, mean), power);
+      StoreFloats(mean, means[y] + x);
+    }
+    StoreFloats(hn::Mul(power, Floats(0.25 / (kSide * kSide))), powers + x);
   }
-  float sixteen[16];
-  float four[4];
-  patch.bands[0] = total / (16 * kQuads * kQuads);
-  patch.bands[1] = HaarStep<4>(band.means[0] + x, kStripQuads, sixteen);
-  patch.bands[2] = HaarStep<2>(sixteen, 4, four);
-  HaarStep<1>(four, 2, &patch.mean);
-
-  // A plane has a quarter of the power in each band that it has in the next.
-  const float across = (four[0] + four[2] - four[1] - four[3]) / 4;
-  const float down = (four[0] + four[1] - four[2] - four[3]) / 4;
-  float slope_power = across * across + down * down;
-  for (int i = kMeasuredBands - 1; i >= 0; --i) {
-    slope_power /= 4;
-    patch.bands[i] = std::max(patch.bands[i] - slope_power, 0.0F);
-  }
-  const float edge_power = sum(band.edge_power, 0, kQuads);
-  if (edge_power > 0) {
-    patch.evenness = 4 * quietest / total;
-    patch.density =
-        sum(band.edge_magnitude, 0, kQuads) / std::sqrt(2 * kQuads * kQuads * edge_power);
-  }
-  return patch;
+  for (int left = kSide / 2; left > 0; left /= 2) AddNeighbours(powers, left * kPatchesPerStrip);
 }
 
 }  // namespace
 
 void ReadBands(const Tile& strip, const Tile* minus, BandPower* powers) {
   FinestBand band;
-  SplitFinest(strip, minus, band);
-  for (int i = 0; i < strip.size.width / kPatchSide; ++i) powers[i] = ReadPatch(band, i * kQuads);
+  const int count = strip.size.width / kPatchSide;
+  if (count < kPatchesPerStrip) band = {};
+  (minus != nullptr ? SplitFinest<true> : SplitFinest<false>)(strip, minus, band);
+  float second[kStripQuads / 2];
+  float third[kStripQuads / 4];
+  HaarStep<4>(band.means, second);
+  HaarStep<2>(band.means, third);
+  for (float* columns : {band.power[0], band.power[1], band.edge_power, band.edge_magnitude}) {
+    AddNeighbours(columns, kStripQuads / 2);
+    AddNeighbours(columns, kStripQuads / 4);
+  }
+
+  for (int i = 0; i < count; ++i) {
+    // Each array now has a value for the left and for the right half of a patch.
+    const auto sum = [i](const float* halves) { return halves[2 * i] + halves[2 * i + 1]; };
+    const auto step = [i](const float* halves) { return halves[2 * i] - halves[2 * i + 1]; };
+    const auto least = [i](const float* halves) {
+      return std::min(halves[2 * i], halves[2 * i + 1]);
+    };
+    const float total = sum(band.power[0]) + sum(band.power[1]);
+    BandPower patch;
+    patch.mean = (sum(band.means[0]) + sum(band.means[1])) / 4;
+    // A plane has a quarter of the power in each band that it has in the next.
+    const float across = (step(band.means[0]) + step(band.means[1])) / 4;
+    const float down = (sum(band.means[0]) - sum(band.means[1])) / 4;
+    const float slope_power = across * across + down * down;
+    patch.bands = {std::max(total / (16 * kQuads * kQuads) - slope_power / 64, 0.0F),
+                   std::max(second[i] - slope_power / 16, 0.0F),
+                   std::max(third[i] - slope_power / 4, 0.0F)};
+    if (const float edge_power = sum(band.edge_power); edge_power > 0) {
+      patch.evenness = 4 * std::min(least(band.power[0]), least(band.power[1])) / total;
+      patch.density = sum(band.edge_magnitude) / std::sqrt(2 * kQuads * kQuads * edge_power);
+    }
+    powers[i] = patch;
+  }
 }
 
 }  // namespace bilateral::denoise::HWY_NAMESPACE

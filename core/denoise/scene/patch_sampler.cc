@@ -11,6 +11,8 @@ constexpr Size kPatch = {kPatchSide, kPatchSide};
 constexpr Size kStrip = {kPatchesPerStrip * kPatchSide, kPatchSide};
 // Patches are at least this far apart on average.
 constexpr int kLeastSpacing = kPatchSide / 2;
+// With fewer, a median over the first few would scatter too much, and they are all read.
+constexpr int kLeastFew = 64;
 
 void Copy(const Tile& from, const Tile& to) {
   for (int y = 0; y < kPatchSide; ++y)
@@ -47,7 +49,9 @@ float NoiseLeft(const Prediction& prediction, int colour, const Block& patch, Ar
 }  // namespace
 
 PatchSampler::PatchSampler(Size picture, int most_patches, SimdTarget target)
-    : read_bands_(BandReader(target)), subtract_(PyramidKernelsFor(target).subtract) {
+    : picture_(picture),
+      read_bands_(BandReader(target)),
+      subtract_(PyramidKernelsFor(target).subtract) {
   const Size room = {std::max(picture.width - kPatchSide, 0) + 1,
                      std::max(picture.height - kPatchSide, 0) + 1};
   const double spacing =
@@ -57,26 +61,30 @@ PatchSampler::PatchSampler(Size picture, int most_patches, SimdTarget target)
   // Within its cell, each patch is displaced by multiples of two irrational numbers. So neither a
   // pattern in the picture nor a codec's blocks, whose edges are noise too, line up with them all.
   constexpr double kPlastic = 1.324717957244746;
-  for (int i = 0; i < rows * columns; ++i) {
-    const auto along = [i](int cell, int cells, int length, double step) {
-      return static_cast<int>((cell + std::fmod(0.5 + i * step, 1)) * length / cells) / 2 * 2;
-    };
-    places_.push_back({along(i % columns, columns, room.width, 1 / kPlastic),
-                       along(i / columns, rows, room.height, 1 / Square(kPlastic)), kPatch});
+  // A chequerboard's squares of one colour in every other row come first.
+  for (const bool first : {true, false}) {
+    for (int i = 0; i < rows * columns; ++i) {
+      const int column = i % columns;
+      const int row = i / columns;
+      if ((row % 2 == 0 && (column + row / 2) % 2 == 0) != first) continue;
+      const auto along = [i](int cell, int cells, int length, double step) {
+        return static_cast<int>((cell + std::fmod(0.5 + i * step, 1)) * length / cells) / 2 * 2;
+      };
+      places_.push_back({along(column, columns, room.width, 1 / kPlastic),
+                         along(row, rows, room.height, 1 / Square(kPlastic)), kPatch});
+    }
+    if (first) few_ = RoundUp(static_cast<int>(places_.size()), kPatchesPerStrip);
   }
-  for (Readings& readings : readings_) readings.resize(places_.size());
-  last_luma_.resize(DivideUp<size_t>(places_.size(), kPatchesPerStrip) * kStrip.Area());
-  for (std::vector<uint16_t>& residuals : residuals_) residuals.resize(last_luma_.size());
-  for (size_t i = 0; i < places_.size(); ++i) {
-    const float eccentricity =
-        Eccentricity(places_[i].x + kPatchSide / 2, places_[i].y + kPatchSide / 2, picture);
-    for (Readings& readings : readings_) readings[i].eccentricity = eccentricity;
-  }
+  if (few_ < kLeastFew) few_ = rows * columns;
+  for (Readings& readings : readings_) readings.reserve(places_.size());
+  last_luma_.resize(DivideUp(few_, kPatchesPerStrip) * kStrip.Area());
+  for (std::vector<uint16_t>& residuals : residuals_)
+    residuals.resize(DivideUp<size_t>(places_.size(), kPatchesPerStrip) * kStrip.Area());
 }
 
 size_t PatchSampler::Bytes() const {
   return places_.size() * (sizeof(Block) + kColours * sizeof(Reading)) +
-         (1 + kColours) * last_luma_.size() * sizeof(uint16_t);
+         (last_luma_.size() + kColours * residuals_[0].size()) * sizeof(uint16_t);
 }
 
 void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* prediction, int first,
@@ -102,8 +110,7 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
     for (int i = 0; i < count; ++i) {
       Arena scratch = arena;
       const Block& place = places_[first + i];
-      // A row narrower than a vector would be unpacked sample by sample.
-      const Size pixels = {std::max(kPatchSide, kTileAlignment) * span.width,
+      const Size pixels = {std::max(kPatchSide, frame.NarrowestLoad()) * span.width,
                            kPatchSide * span.height};
       const PerColour<Tile> loaded = frame.Load(colours, {place.x, place.y, pixels}, {}, scratch);
       for (int k = colours.low; k <= colours.high; ++k) {
@@ -121,11 +128,15 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
       read_bands_(strip, minus, powers.data());
       for (int i = 0; i < count; ++i) keep(readings[i], powers[i]);
     };
-    for (int i = 0; i < count; ++i)
+    for (int i = 0; i < count; ++i) {
+      const Block& pixels = places_[first + i];
+      readings[i].eccentricity =
+          Eccentricity(pixels.x + kPatchSide / 2, pixels.y + kPatchSide / 2, picture_);
       readings[i].usable = !hole || FillHoles(patch(pictures[c], i), *hole);
+    }
     read(pictures[c], nullptr,
          [](Reading& reading, const BandPower& power) { reading.picture = power; });
-    if (c == 0) {
+    if (c == 0 && first < few_) {
       const Tile last = {last_luma_.data() + first * kPatch.Area(), kStrip.width, size};
       read(pictures[c], &last,
            [](Reading& reading, const BandPower& power) { reading.renewed = power.Total(); });
@@ -152,11 +163,14 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
   }
 }
 
-const PerColour<Readings>& PatchSampler::Read(const ColourFrame& frame,
+const PerColour<Readings>& PatchSampler::Read(Part part, const ColourFrame& frame,
                                               const Prediction* prediction, Workers& workers) {
-  const BlockGrid strips = {{static_cast<int>(places_.size()), 1}, {kPatchesPerStrip, 1}};
+  const int first = part == Part::kRest ? few_ : 0;
+  const int end = part == Part::kFew ? few_ : static_cast<int>(places_.size());
+  for (Readings& readings : readings_) readings.resize(end);
+  const BlockGrid strips = {{end - first, 1}, {kPatchesPerStrip, 1}};
   RunPass(workers, {strips}, [&](int /*plane*/, const Block& strip, Arena arena) {
-    ReadStrip(frame, prediction, strip.x, strip.size.width, arena);
+    ReadStrip(frame, prediction, first + strip.x, strip.size.width, arena);
   });
   return readings_;
 }

@@ -34,7 +34,8 @@ struct Reading {
   float history_noise = 1;  // the share of the noise's variance in `predicted`
   bool moved = false;
   Tile residual_samples;  // valid until the next Read()
-  float renewed = 0;      // luma only: the power of the plain difference from the last picture
+  // For luma of the first few patches: the power of the plain difference from the last picture.
+  std::optional<float> renewed;
 };
 using Readings = std::vector<Reading>;
 
@@ -42,8 +43,10 @@ class PatchSampler {
  public:
   PatchSampler(Size picture, int most_patches, SimdTarget target);
 
-  // `prediction` is null without a history. Reading i of every colour lies at the same place.
-  const PerColour<Readings>& Read(const ColourFrame& frame, const Prediction* prediction,
+  // Reads the first few patches, a quarter of them all over the picture, or the rest of them, or
+  // both. `prediction` is null without a history. Reading i of every colour lies at the same place.
+  enum class Part { kFew, kRest, kAll };
+  const PerColour<Readings>& Read(Part part, const ColourFrame& frame, const Prediction* prediction,
                                   Workers& workers);
   size_t Bytes() const;
 
@@ -51,7 +54,9 @@ class PatchSampler {
   void ReadStrip(const ColourFrame& frame, const Prediction* prediction, int first, int count,
                  Arena arena);
 
+  Size picture_;
   std::vector<Block> places_;
+  int few_ = 0;  // whole strips, or all
   PerColour<Readings> readings_;
   // Strip after strip:
   std::vector<uint16_t> last_luma_;

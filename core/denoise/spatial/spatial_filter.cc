@@ -50,6 +50,8 @@ WienerRule WienerRuleFor(const SpatialFilter::Colour& colour, int grids, float s
   // Fades out with the finest scale.
   rule.share =
       tuning.wiener_share * static_cast<float>(std::clamp(16 * colour.scale.spatial - 1, 0.0, 1.0));
+  rule.changing_variance = static_cast<float>(Square(strength * colour.largest_deviation));
+  rule.fixed_variance = static_cast<float>(Square(strength * colour.noise->fixed));
   for (int k = 0; k < kFrequencies; ++k) {
     const float scale = tuning.wiener_noise * strength * strength / DctNormalisation()[k];
     rule.changing[k] = scale * colour.noise->by_frequency[k] *
@@ -252,7 +254,9 @@ Tile SpatialFilter::Filtered(int colour, const Block& block, Arena& arena) const
   Arena scratch = arena;
   const auto [pilot, mean] = FilterBlock<true>(pyramid, 0, Widened(block, kCell), scratch);
   work.pilot = pilot.Part(kCell, kCell);
-  work.mean = mean.Part(kCell, kCell);
+  const Tile removed = CarveTile(mean.size, scratch);
+  pyramid_kernels_->subtract(mean, pilot, removed);
+  work.removed = removed.Part(kCell, kCell);
   work.deviations = pyramid.mean->deviations.At(CellsOf(block));
   for (int band = 0; band < kBands; ++band)
     work.noise_left[band] = pyramid.mean->noise_left[band].At(CellsOf(block));

@@ -10,17 +10,21 @@ namespace bilateral::denoise {
 struct WienerRule {
   DctGrids grids;
 
-  // The noise's power in the fast DCT: of one picture at a whole share of deviation, and the fixed.
+  // The noise's power in the fast DCT, in squared units: of one picture at a whole share of
+  // deviation, and the fixed.
   PerFrequency changing{};
   PerFrequency fixed{};
+  // The same two in a sample.
+  float changing_variance = 0;
+  float fixed_variance = 0;
   // The result is this share of the Wiener filter's, and the rest the bilateral filter's.
   float share = 1;
 };
 
 // Tiles of samples have a halo of DctGrids::kHalo, and tiles of cells one of a cell.
 struct WienerBlock {
-  Tile mean;
-  Tile pilot;  // the bilateral filter's result
+  Tile pilot;    // the bilateral filter's result
+  Tile removed;  // the mean, less that
   Tile deviations;
   std::array<Tile, kBands> noise_left{};
   Tile out;  // without a halo

@@ -16,157 +16,252 @@ namespace bilateral::denoise::HWY_NAMESPACE {
 
 namespace {
 
-// A value for each band.
-struct ByBand {
-  // For NEON, GCC gives an implicit constructor the wrong target.
-  HWY_INLINE ByBand() {}
-
-  HWY_INLINE const F32& At(int u, int v) const { return bands[BandOf(kCell * v + u)]; }
-
-  F32 bands[kBands];
-};
-
 // What one history contributes to a vector of DCTs.
 struct Weighed {
+  // For NEON, GCC gives an implicit constructor the wrong target.
   HWY_INLINE Weighed() {}
 
-  F32 residuals[kFrequencies];
-  F32 keeps[kFrequencies];  // the history's weight
-  F32 noise_left[kBands];   // after the merge
+  I16 residuals[kFrequencies];
+  I16 keeps[kFrequencies];  // the history's weight
+  I16 noise_left[kBands];   // after the merge
+};
+
+// The noise of a vector of DCTs.
+struct Deviation {
+  HWY_INLINE Deviation(const MergeRule& rule, I16 shares) {
+    // A history has no weight at a third of a unit. Lanes past the block's end may hold anything.
+    const F32 least = Floats(0.25);
+#pragma GCC unroll 2
+    for (int half = 0; half < kHalves; ++half) {
+      units[half] = hn::Max(
+          hn::Mul(HalfAsFloats(shares, half), Floats(rule.largest_deviation / kWholeShare)), least);
+      inverse[half] = hn::Div(Floats(1), units[half]);
+    }
+  }
+
+  HWY_INLINE LaneGain ScaledTo(float scale) const {
+    return LaneGain([&](int half) HWY_ATTR { return hn::Mul(inverse[half], Floats(scale)); });
+  }
+
+  F32 units[kHalves];
+  F32 inverse[kHalves];
 };
 
 // Neighbouring frequencies, with the outermost repeated.
 constexpr int Before(int index) { return std::max(index - 1, 0); }
 constexpr int After(int index) { return std::min(index + 1, kCell - 1); }
 
+// The square of a coefficient times its fraction, up to that of `most`.
+HWY_INLINE U16 PowerOf(I16 coefficient, const EightWords& fraction, int most) {
+  const U16 root =
+      Unsigned(hn::Min(hn::Abs(Times(coefficient, LoadEight(fraction))), SignedWords(most)));
+  return hn::Mul(root, root);
+}
+
 // Where an object bends or a vector is slightly off, each frequency changes in proportion to its
 // detail. Fills `details`, and returns that share as fitted to the `powers` of the residual.
-HWY_INLINE F32 FitChangeToDetail(const MergeRule& rule, const Tile& predicted,
-                                 const F32* HWY_RESTRICT powers, const ByBand& before, F32 variance,
-                                 F32* HWY_RESTRICT details) {
+HWY_INLINE LaneGain FitChangeToDetail(const MergeRule& rule, const Tile& predicted,
+                                      const Deviation& deviation, const U16* HWY_RESTRICT powers,
+                                      const I16* before, I16 may_move, I16* HWY_RESTRICT details) {
+  constexpr int kMostRoot = 181;  // its square is a signed word
   const TemporalTuning& tuning = rule.tuning;
-  ByBand own_noise;
-  ByBand expected;
-#pragma GCC unroll 3
-  for (int band = 0; band < kBands; ++band) {
-    own_noise.bands[band] = hn::Mul(before.bands[band], variance);
-    expected.bands[band] =
-        hn::Mul(hn::Add(own_noise.bands[band], variance), Floats(tuning.detail_threshold));
+  const I16 threshold = SignedWords(static_cast<int>(PowerScale(tuning) * tuning.detail_threshold));
+  // Weights are at most an eighth, so that a column's sums fit.
+  const int limit = std::clamp(static_cast<int>(kDetailScale * tuning.detail_limit), 1, 1 << 12);
+  const int to_weight = (1 << 12) / limit;
+  const float per_weight = static_cast<float>(to_weight) * kDetailScale / (1 << 15);
+  F32 evidence[kHalves];
+  F32 total[kHalves];
+#pragma GCC unroll 2
+  for (int half = 0; half < kHalves; ++half) {
+    evidence[half] = hn::Zero(kF32);
+    total[half] = Floats(tuning.detail_prior * kDetailScale * per_weight);
   }
-  const F32 limit = hn::Mul(variance, Floats(tuning.detail_limit));
-  F32 evidence[2] = {hn::Zero(kF32), hn::Zero(kF32)};
-  F32 total[2] = {hn::Mul(hn::Mul(variance, variance), Floats(tuning.detail_prior)),
-                  hn::Zero(kF32)};
-  DctOfRows(predicted, details);
+  I16 expected[kBands];
+#pragma GCC unroll 3
+  for (int band = 0; band < kBands; ++band)
+    expected[band] = hn::Add(threshold, Times(threshold, before[band]));
+
+  DctOfRows<true>(predicted, deviation.ScaledTo(kHistoryScale), details);
   for (int u = 0; u < kCell; ++u) {
-    F32 signal[kCell];
+    I16 signal[kCell];
     DctOfColumn(details, u, signal);
+    I16 own_evidence = hn::Zero(kI16);
+    I16 own_total = own_evidence;
 #pragma GCC unroll 8
     for (int v = 0; v < kCell; ++v) {
       const int k = kCell * v + u;
-      const F32 all = hn::Mul(hn::Mul(signal[v], signal[v]), hn::Set(kF32, rule.to_detail[k]));
-      const F32 detail = details[k] =
-          Positive(hn::NegMulAdd(own_noise.At(u, v), hn::Set(kF32, rule.detail_noise[k]), all));
-      const F32 weight = hn::Min(detail, limit);
-      evidence[v % 2] = hn::MulAdd(weight, hn::Sub(powers[k], expected.At(u, v)), evidence[v % 2]);
-      total[v % 2] = hn::MulAdd(weight, detail, total[v % 2]);
+      const int band = BandIn(BandOf(u), v);
+      const I16 detail = details[k] =
+          Signed(hn::SaturatedSub(PowerOf(signal[v], rule.to_detail[k], kMostRoot),
+                                  Unsigned(Times(before[band], LoadEight(rule.detail_noise[k])))));
+      const I16 weight = hn::Mul(hn::Min(detail, SignedWords(limit)), SignedWords(to_weight));
+      const I16 excess = hn::Sub(Signed(hn::Min(powers[k], Words(INT16_MAX))), expected[band]);
+      own_evidence = hn::Add(own_evidence, Times(excess, weight));
+      own_total = hn::Add(own_total, Times(detail, weight));
+    }
+#pragma GCC unroll 2
+    for (int half = 0; half < kHalves; ++half) {
+      evidence[half] = hn::Add(evidence[half], HalfAsFloats(own_evidence, half));
+      total[half] = hn::Add(total[half], HalfAsFloats(own_total, half));
     }
   }
-  return hn::Div(hn::Mul(Positive(hn::Add(evidence[0], evidence[1])), Floats(tuning.detail_gain)),
-                 hn::Add(total[0], total[1]));
+  const F32 gain = Floats(tuning.detail_gain * kChangeScale / (PowerScale(tuning) * kWholeShare));
+  return LaneGain([&](int half) HWY_ATTR {
+    const F32 share = hn::Div(Positive(evidence[half]), total[half]);
+    return hn::Min(hn::Mul(hn::Mul(share, gain), HalfAsFloats(may_move, half)), Floats(1 << 14));
+  });
 }
 
-// Powers are relative to the variance at a whole share of deviation, of which these DCTs have
-// `variance`.
+// The history's weight in one band, by the change. Words have no reciprocal, but with t = 1 - W/16,
+// t (tail + head t^16) is within 0.04 of 1 / (1 + V + W).
+struct Weighting {
+  HWY_INLINE Weighting() {}
+
+  HWY_INLINE I16 At(I16 t) const {
+    I16 power = t;
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) power = Times(power, power);
+    return Times(t, hn::Add(tail, Times(head, power)));
+  }
+
+  HWY_INLINE void Count(I16 keep) {
+    const I16 own = hn::Sub(at_rest, keep);
+    const I16 part = hn::ShiftRight<kSumBits>(own);
+    lost = hn::Add(lost, part);
+    lost_squares = hn::Add(lost_squares, Times(own, part));
+  }
+
+  static constexpr int kSumBits = 5;
+
+  I16 at_rest;
+  I16 head;
+  I16 tail;
+  U16 room;  // the sum of 3x3 powers at which t is 0
+  // Sums of what the change takes from the weight, and of its square, over 2^kSumBits.
+  I16 lost;
+  I16 lost_squares;
+};
+
+// The mean of (1 - keep)^2 + keep^2 V + 2 keep (1 - keep) C. What is not new in the picture's
+// noise has a covariance C with the history's of about V.
+HWY_INLINE I16 NoiseLeft(const MergeRule& rule, const Weighting& weighting, int band, I16 before) {
+  constexpr int kCounted[kBands] = {24, 12, 4};
+  const auto mean = [&](I16 sum) HWY_ATTR {
+    const I16 eighth = Times(sum, Fraction((1 << Weighting::kSumBits) / (8.0 * kCounted[band])));
+    return hn::ShiftLeft<3>(eighth);
+  };
+  const I16 whole = SignedWords(kWholeShare);
+  const I16 least = hn::Sub(whole, weighting.at_rest);
+  const I16 lost = mean(weighting.lost);
+  // Means of the picture's weight, of its square, and of its product with the history's.
+  const I16 own = hn::SaturatedAdd(least, lost);
+  const I16 square = hn::SaturatedAdd(hn::SaturatedAdd(Times(least, own), Times(least, lost)),
+                                      mean(weighting.lost_squares));
+  const I16 product = hn::Sub(own, square);
+  const I16 shared =
+      hn::SaturatedAdd(hn::Sub(whole, own), Times(product, Fraction(1 - 2 * rule.novelty)));
+  return hn::Max(hn::SaturatedAdd(square, Times(shared, before)), SignedWords(1));
+}
+
 template <bool kDetail>
-HWY_NOINLINE void Weigh(const MergeRule& rule, const MergeBlock::History& history,
-                        const DctPlace& place, F32 deviation, F32 may_move,
-                        Weighed& HWY_RESTRICT out) {
+HWY_NOINLINE HWY_FLATTEN void Weigh(const MergeRule& rule, const MergeBlock::History& history,
+                                    const DctPlace& place, const Deviation& deviation, I16 may_move,
+                                    Weighed& HWY_RESTRICT out) {
+  constexpr int kMostRoot = 255;
   const TemporalTuning& tuning = rule.tuning;
-  const F32 one = Floats(1);
-  const F32 variance = hn::Mul(deviation, deviation);
-  const F32 per_variance = hn::Div(one, variance);
-  ByBand before;
+  I16 before[kBands];
 #pragma GCC unroll 3
   for (int band = 0; band < kBands; ++band)
-    before.bands[band] =
-        hn::Max(place.MeanOf(history.noise_left[band]), Floats(rule.least_noise_left));
+    before[band] = hn::Max(place.MeanOf(history.noise_left[band]), Fraction(rule.least_noise_left));
 
-  F32 powers[kFrequencies];
-  F32 near_sums[kFrequencies];
-  DctOfRows(place.In(history.residual), out.residuals);
+  U16 powers[kFrequencies];
+  U16 near_sums[kFrequencies];
+  DctOfRows<false>(place.In(history.residual), deviation.ScaledTo(kResidualScale), out.residuals);
   for (int u = 0; u < kCell; ++u) {
-    F32 residual[kCell];
-    F32 power[kCell];
+    I16 residual[kCell];
+    U16 power[kCell];
     DctOfColumn(out.residuals, u, residual);
 #pragma GCC unroll 8
     for (int v = 0; v < kCell; ++v) {
       const int k = kCell * v + u;
       out.residuals[k] = residual[v];
-      power[v] = hn::Mul(hn::Mul(residual[v], residual[v]), hn::Set(kF32, rule.to_power[k]));
+      power[v] = PowerOf(residual[v], rule.to_power[k], kMostRoot);
       if (kDetail) powers[k] = power[v];
     }
-#pragma GCC unroll 8
-    for (int v = 0; v < kCell; ++v)
-      near_sums[kCell * v + u] = hn::Add(hn::Add(power[Before(v)], power[v]), power[After(v)]);
-  }
-  F32 details[kFrequencies];
-  F32 slope = hn::Zero(kF32);
-  if (kDetail) {
-    slope = hn::Mul(
-        FitChangeToDetail(rule, place.In(history.predicted), powers, before, variance, details),
-        hn::Mul(may_move, per_variance));
+#pragma GCC unroll 4
+    for (int v = 0; v < kCell; v += 2) {
+      const U16 pair = hn::SaturatedAdd(power[v], power[v + 1]);
+      near_sums[kCell * v + u] = hn::SaturatedAdd(pair, power[Before(v)]);
+      near_sums[kCell * (v + 1) + u] = hn::SaturatedAdd(pair, power[After(v + 1)]);
+    }
   }
 
   // Samples are whole units, so noise of a few counts needs a weight that still changes one.
-  const F32 least_weight = hn::Max(Floats(rule.least_weight),
-                                   hn::Div(Floats(1 / (3 * rule.largest_deviation)), deviation));
-  const F32 longest = hn::Div(one, hn::Max(hn::Sub(one, least_weight), Floats(1e-6)));
-  ByBand at_rest;  // 1 + V
-  ByBand offset;   // that, less the gain times the threshold
-  ByBand kept;
-  ByBand kept_squares;
+  const I16 longest = FromHalves([&](int half) HWY_ATTR {
+    const F32 least =
+        hn::Max(Floats(rule.least_weight), hn::Mul(deviation.inverse[half], Floats(1.0 / 3)));
+    return Positive(hn::NegMulAdd(least, Floats(kWholeShare), Floats(kWholeShare)));
+  });
+  // Where the mean differs by 16 deviations, the transform may have lost the noise. It starts
+  // again.
+  const auto overflows =
+      hn::Eq(hn::Max(out.residuals[0], hn::Not(out.residuals[0])), SignedWords(INT16_MAX));
+  const I16 threshold =
+      SignedWords(static_cast<int>(9 * PowerScale(tuning) * tuning.near_threshold));
+  Weighting weightings[kBands];
 #pragma GCC unroll 3
   for (int band = 0; band < kBands; ++band) {
+    Weighting& own = weightings[band];
     // Noise that the history already holds is not averaged away again.
-    at_rest.bands[band] =
-        hn::Max(hn::MulAdd(before.bands[band], Floats(rule.novelty), one), longest);
-    offset.bands[band] =
-        hn::NegMulAdd(hn::Add(before.bands[band], one),
-                      Floats(tuning.near_threshold * tuning.near_gain), at_rest.bands[band]);
-    kept.bands[band] = kept_squares.bands[band] = hn::Zero(kF32);
+    const I16 kalman = FromHalves([&](int half) HWY_ATTR {
+      return hn::Div(Floats(kWholeShare),
+                     hn::MulAdd(HalfAsFloats(before[band], half),
+                                Floats(rule.novelty / kWholeShare), Floats(1)));
+    });
+    own.at_rest = hn::IfThenZeroElse(overflows, hn::Min(kalman, longest));
+    own.tail = hn::Min(hn::ShiftRight<1>(own.at_rest), Fraction(0.25));
+    own.head = hn::Sub(own.at_rest, own.tail);
+    own.room = hn::Add(Unsigned(hn::SaturatedAdd(threshold, Times(threshold, before[band]))),
+                       Words(INT16_MAX));
+    own.lost = own.lost_squares = hn::Zero(kI16);
   }
-  const F32 near_gain = hn::Mul(per_variance, Floats(tuning.near_gain / 9));
-#pragma GCC unroll 64
-  for (int k = 0; k < kFrequencies; ++k) {
-    const int band = BandOf(k);
-    const F32* row = near_sums + k / kCell * kCell;
-    const F32 near =
-        hn::Add(hn::Add(row[Before(k % kCell)], row[k % kCell]), row[After(k % kCell)]);
-    F32 doubt = hn::Max(hn::MulAdd(near, near_gain, offset.bands[band]), at_rest.bands[band]);
-    if (kDetail) doubt = hn::MulAdd(details[k], slope, doubt);
-    const F32 keep = out.keeps[k] = hn::ApproximateReciprocal(doubt);
-    kept.bands[band] = hn::Add(kept.bands[band], keep);
-    kept_squares.bands[band] = hn::MulAdd(keep, keep, kept_squares.bands[band]);
+
+  // `change(k)` adds to what the neighbouring frequencies show.
+  const auto weigh = [&](const auto& change) HWY_ATTR {
+    ForEachColumn([&](int u, int first_band) HWY_ATTR {
+#pragma GCC unroll 8
+      for (int v = 0; v < kCell; ++v) {
+        const int band = BandIn(first_band, v);
+        Weighting& own = weightings[band];
+        const U16* row = near_sums + kCell * v;
+        const U16 near = hn::SaturatedAdd(hn::SaturatedAdd(row[Before(u)], row[u]), row[After(u)]);
+        const U16 t = hn::Min(hn::SaturatedSub(own.room, near), Words(INT16_MAX));
+        const I16 keep = out.keeps[kCell * v + u] = own.At(Signed(change(t, kCell * v + u)));
+        // Neighbours have nearly the same weight, so half of the finest band speaks for all of it.
+        if (band > 0 || v % 4 == 1 || v % 4 == 2) own.Count(keep);
+      }
+    });
+  };
+  if constexpr (kDetail) {
+    I16 details[kFrequencies];
+    const LaneGain slope = FitChangeToDetail(rule, place.In(history.predicted), deviation, powers,
+                                             before, may_move, details);
+    weigh([&](U16 t, int k)
+              HWY_ATTR { return hn::SaturatedSub(t, Unsigned(slope.OfPositive(details[k]))); });
+  } else {
+    weigh([](U16 t, int /*k*/) HWY_ATTR { return t; });
   }
 #pragma GCC unroll 3
-  for (int band = 0; band < kBands; ++band) {
-    // The mean of (1 - keep)^2 + keep^2 V + 2 keep (1 - keep) C. What is not new in the picture's
-    // noise has a covariance C with the history's of about V.
-    const F32 keep = hn::Mul(kept.bands[band], Floats(1.0 / kBandFrequencies[band]));
-    const F32 square = hn::Mul(kept_squares.bands[band], Floats(1.0 / kBandFrequencies[band]));
-    const F32 shared = hn::MulAdd(hn::Sub(keep, square), Floats(2 * (1 - rule.novelty)), square);
-    const F32 left = hn::MulAdd(shared, before.bands[band],
-                                hn::NegMulAdd(keep, Floats(2), hn::Add(square, one)));
-    out.noise_left[band] = hn::Min(hn::Max(left, Floats(1.0 / kWholeShare)), one);
-  }
+  for (int band = 0; band < kBands; ++band)
+    out.noise_left[band] = NoiseLeft(rule, weightings[band], band, before[band]);
 }
 
 HWY_INLINE void WeighHistory(const MergeRule& rule, const MergeBlock::History& history,
-                             const DctPlace& place, F32 deviation, Weighed& out) {
-  const F32 may_move =
-      history.may_move.origin != nullptr ? place.MeanOf(history.may_move) : hn::Zero(kF32);
-  (hn::AllTrue(kF32, hn::Eq(may_move, hn::Zero(kF32)))
+                             const DctPlace& place, const Deviation& deviation, Weighed& out) {
+  const I16 may_move =
+      history.may_move.origin != nullptr ? place.MeanOf(history.may_move) : hn::Zero(kI16);
+  (hn::AllTrue(kI16, hn::Eq(may_move, hn::Zero(kI16)))
        ? Weigh<false>
        : Weigh<true>)(rule, history, place, deviation, may_move, out);
 }
@@ -174,17 +269,27 @@ HWY_INLINE void WeighHistory(const MergeRule& rule, const MergeBlock::History& h
 // Each history was weighed against the picture alone. Their precisions add. Leaves the sum of the
 // weighted residuals in `first`.
 HWY_INLINE void Combine(Weighed& first, const Weighed& second) {
-  const F32 one = Floats(1);
+  const I16 whole = SignedWords(kWholeShare);
+  // Of 2^15. Both are positive, and the part is the smaller.
+  const auto share = [](I16 part, I16 total) HWY_ATTR {
+    return FromHalves([&](int half) HWY_ATTR {
+      return hn::Div(hn::Mul(HalfAsFloats(hn::Min(part, total), half), Floats(kWholeShare)),
+                     hn::Max(HalfAsFloats(total, half), Floats(1)));
+    });
+  };
   for (int k = 0; k < kFrequencies; ++k) {
-    const F32 both = hn::Mul(first.keeps[k], second.keeps[k]);
-    first.residuals[k] = hn::MulAdd(first.residuals[k], hn::Sub(first.keeps[k], both),
-                                    hn::Mul(second.residuals[k], hn::Sub(second.keeps[k], both)));
-    first.keeps[k] = hn::ApproximateReciprocal(hn::Sub(one, both));
+    const I16 both = Times(first.keeps[k], second.keeps[k]);
+    const I16 total = hn::Sub(whole, both);
+    first.residuals[k] =
+        hn::SaturatedAdd(Times(first.residuals[k], share(hn::Sub(first.keeps[k], both), total)),
+                         Times(second.residuals[k], share(hn::Sub(second.keeps[k], both), total)));
+    first.keeps[k] = whole;
   }
   for (int band = 0; band < kBands; ++band) {
-    const F32 both = hn::Mul(first.noise_left[band], second.noise_left[band]);
-    first.noise_left[band] =
-        hn::Div(both, hn::Sub(hn::Add(first.noise_left[band], second.noise_left[band]), both));
+    const I16 earlier = first.noise_left[band];
+    const I16 later = second.noise_left[band];
+    first.noise_left[band] = Times(
+        later, share(earlier, hn::SaturatedAdd(earlier, Times(later, hn::Sub(whole, earlier)))));
   }
 }
 
@@ -196,18 +301,20 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
   const Tile corrections = CarveCorrections(size, arena);
   // For each band, the sum of the noise left over the DCTs that cover a cell, and then the sum of
   // their shares, which is smaller at the edge of the picture. With a halo of one cell.
-  const int stride = cells.width + 2 + kFloatLanes;
+  const int stride = cells.width + 2 + kWordLanes;
   const size_t area = Size{stride, cells.height + 2}.Area();
-  auto* sums = arena.Take<float>((kBands + 1) * area);
-  std::fill_n(sums, (kBands + 1) * area, 0.0F);
+  auto* sums = arena.Take<uint16_t>((kBands + 1) * area);
+  std::fill_n(sums, (kBands + 1) * area, 0);
   const auto sums_at = [&](int band, int x, int y) {
     return sums + band * area + (y + 1) * stride + x + 1;
   };
+  const int per_sample = (1 << 15) / (kFrequencies * rule.grids.count);
 
-  const PerFrequency& normalisation = DctNormalisation();
+  const WordsPerFrequency& fractions = InverseDctFractions();
+  const F32 to_corrections =
+      Floats(std::ldexp(1 / (kResidualScale * kDctGrowth), rule.grids.fraction_bits));
   ForEachDct(rule.grids, size, [&](const DctPlace& place) HWY_ATTR {
-    // Lanes past the block's end may hold 0. The fourth power must still be a normal float.
-    const F32 deviation = hn::Max(place.MeanOf(block.deviations), Floats(1.0 / kWholeShare));
+    const Deviation deviation(rule, place.MeanOf(block.deviations));
     Weighed weighed;
     WeighHistory(rule, block.histories[0], place, deviation, weighed);
     if (block.history_count > 1) {
@@ -216,26 +323,32 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
       Combine(weighed, second);
     }
     for (int u = 0; u < kCell; ++u) {
-      F32 column[kCell];
+      I16 column[kCell];
 #pragma GCC unroll 8
-      for (int v = 0; v < kCell; ++v) {
-        const int k = kCell * v + u;
-        column[v] = hn::Mul(hn::Mul(weighed.residuals[k], weighed.keeps[k]),
-                            hn::Set(kF32, normalisation[k]));
-      }
-      InvertColumn(column, u, weighed.residuals);
+      for (int v = 0; v < kCell; ++v)
+        column[v] = Times(weighed.residuals[kCell * v + u], weighed.keeps[kCell * v + u]);
+      InvertColumn(column, u, fractions, weighed.residuals);
     }
-    AddInvertedRows(weighed.residuals, rule.grids.window, place.In(corrections));
+    const LaneGain gain([&](int half)
+                            HWY_ATTR { return hn::Mul(deviation.units[half], to_corrections); });
+    BlendInvertedRows(weighed.residuals, gain, rule.grids, place.grid, place.In(corrections));
     // The lanes past the last DCT hold anything.
-    const auto real = hn::FirstN(kF32, DivideUp(size.width + place.offset.x, kCell) - place.column);
+    const auto real = hn::FirstN(kI16, DivideUp(size.width + place.offset.x, kCell) - place.column);
+    I16 left[kBands + 1];
+#pragma GCC unroll 4
     for (int band = 0; band <= kBands; ++band) {
-      const F32 left = hn::IfThenElseZero(
-          real, band < kBands ? LaneOrder::ToLeftToRight(weighed.noise_left[band]) : Floats(1));
-      place.ForEachCell([&](int x, int y, float share) HWY_ATTR {
-        float* sum = sums_at(band, x, y);
-        StoreFloats(hn::MulAdd(left, hn::Set(kF32, share), LoadFloats(sum)), sum);
-      });
+      left[band] = hn::IfThenElseZero(real, band < kBands
+                                                ? LaneOrder::ToLeftToRight(weighed.noise_left[band])
+                                                : SignedWords(kWholeShare));
     }
+    place.ForEachCell([&](int x, int y, int samples) HWY_ATTR {
+      const I16 share = SignedWords(std::min(samples * per_sample, kWholeShare));
+#pragma GCC unroll 4
+      for (int band = 0; band <= kBands; ++band) {
+        uint16_t* sum = sums_at(band, x, y);
+        StoreWords(hn::SaturatedAdd(Times(left[band], share), LoadWords(sum)), sum);
+      }
+    });
   });
 
   SubtractCorrections(
@@ -250,9 +363,9 @@ void Merge(const MergeRule& rule, const MergeBlock& block, Arena arena) {
   for (int band = 0; band < kBands; ++band) {
     for (int y = 0; y < cells.height; ++y) {
       for (int x = 0; x < cells.width; x += kFloatLanes) {
-        const F32 mean = hn::Div(LoadFloats(sums_at(band, x, y)),
-                                 hn::Max(LoadFloats(sums_at(kBands, x, y)), Floats(1e-6)));
-        StoreRounded(hn::Mul(mean, Floats(kWholeShare)), shares + x);
+        const F32 mean = hn::Div(LoadAsFloats(sums_at(band, x, y)),
+                                 hn::Max(LoadAsFloats(sums_at(kBands, x, y)), Floats(1)));
+        StoreRounded(hn::Mul(hn::Min(mean, Floats(1)), Floats(kWholeShare)), shares + x);
       }
       std::copy_n(shares, cells.width, block.noise_left[band].Row(y));
     }

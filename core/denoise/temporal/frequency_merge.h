@@ -12,19 +12,32 @@
 
 namespace bilateral::denoise {
 
+// In the words of the DCT, the noise's deviation in a residual and in the history. The first keeps
+// the rounding that adds up in a long mean far below the noise left. The second leaves more room.
+constexpr float kResidualScale = 128;
+constexpr float kHistoryScale = 32;
+// A change W of 16 fills a word, and leaves the history no weight.
+constexpr float kChangeScale = 2048;
+// A variance of the history's detail.
+constexpr float kDetailScale = 64;
+
+// A variance of the residual's power. The sum of 3x3 powers is then on the scale of a change.
+inline float PowerScale(const TemporalTuning& tuning) {
+  return kChangeScale * tuning.near_gain / 9;
+}
+
 struct MergeRule {
   DctGrids grids;
   Hole hole;
-  // Turns the square of a coefficient of the fast DCT into a power, in a cell whose deviation is a
-  // whole share.
-  PerFrequency to_power{};
+  // The fraction that turns a coefficient of the residual into the root of its power.
+  WordsPerFrequency to_power{};
   // The same for the history's detail, times how much that frequency tends to change.
-  PerFrequency to_detail{};
-  PerFrequency detail_noise{};  // the history's own noise on that scale, over V
-  float largest_deviation = 1;  // in working units
-  float novelty = 1;            // see NoiseProfile
-  float least_weight = 1;       // of the new picture
-  float least_noise_left = 0;   // V
+  WordsPerFrequency to_detail{};
+  WordsPerFrequency detail_noise{};  // the history's own noise on that scale, over V
+  float largest_deviation = 1;       // in working units
+  float novelty = 1;                 // see NoiseProfile
+  float least_weight = 1;            // of the new picture
+  float least_noise_left = 0;        // V
   TemporalTuning tuning;
 };
 

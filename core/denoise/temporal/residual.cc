@@ -9,35 +9,106 @@
 #include <hwy/highway.h>
 
 #include "core/base/simd/dispatch.h"
-#include "core/denoise/planes/lanes-inl.h"
+#include "core/denoise/planes/dct-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::denoise::HWY_NAMESPACE {
 
 namespace {
 
-// Leaves room in a word for the ringing of a correction.
-constexpr int kLargestResidual = 3 * INT16_MAX / 4;
+// A sample is limited only if its own residual is this share of the cutoff.
+constexpr double kLeastInLine = 7.0 / 12;
 
+// How a sample of the picture differs from its prediction.
 template <bool kPlain>
-HWY_INLINE void SubtractRow(const ResidualRule& rule, const uint16_t* picture,
-                            const uint16_t* predicted, int width, uint16_t* residuals) {
-  const I16 offset = SignedWords(
-      static_cast<int>(rule.exposure.offset + std::copysign(0.5F, rule.exposure.offset)));
-  const I16 gain = SignedWords(static_cast<int>(rule.exposure.gain * (1 << 15)));
-  const Hole hole = rule.hole;
-  for (int x = 0; x < width; x += kWordLanes) {
-    const I16 now = LoadWords(picture + x);
-    I16 before = LoadWords(predicted + x);
-    if (!kPlain && hole) {
-      const I16 word = SignedWords(*hole);
+class Subtraction {
+ public:
+  explicit HWY_INLINE Subtraction(const ResidualRule& rule)
+      : offset_(SignedWords(
+            static_cast<int>(rule.exposure.offset + std::copysign(0.5F, rule.exposure.offset)))),
+        gain_(Fraction(rule.exposure.gain)),
+        hole_(rule.hole) {}
+
+  // The result has an absolute value.
+  HWY_INLINE I16 operator()(I16 now, I16 before) const {
+    if (!kPlain && hole_) {
+      const I16 word = SignedWords(*hole_);
       before = hn::IfThenElse(hn::Or(hn::Eq(now, word), hn::Eq(before, word)), now, before);
     } else if (!kPlain) {
-      before = hn::SaturatedAdd(before, hn::Add(hn::MulFixedPoint15(before, gain), offset));
+      before = hn::SaturatedAdd(before, hn::Add(Times(before, gain_), offset_));
     }
-    StoreWords(hn::Min(hn::Max(hn::SaturatedSub(now, before), SignedWords(-kLargestResidual)),
-                       SignedWords(kLargestResidual)),
-               residuals + x);
+    return hn::Max(hn::SaturatedSub(now, before), SignedWords(-INT16_MAX));
+  }
+
+ private:
+  I16 offset_;
+  I16 gain_;
+  Hole hole_;
+};
+
+// The rows of one row of cells, with a word for each column. Most columns hold only noise, and
+// these few words show that at less cost than judging each sample.
+struct Band {
+  int top = 0;
+  int bottom = 0;
+  uint16_t* cutoffs = nullptr;
+  uint16_t* peaks = nullptr;     // the largest residual
+  uint16_t* excesses = nullptr;  // the sum of what residuals have beyond the least in a line
+};
+
+HWY_INLINE void FindCutoffs(const ResidualRule& rule, const ResidualBlock& block,
+                            const Band& band) {
+  // (2 + V) / 2 is the root of 1 + V, to 6%.
+  const F32 scale = Floats(rule.line_cutoff / (2 * Square(kWholeShare)));
+  for (int x = 0; kCell * x < block.area.x + block.area.size.width; x += kWordLanes) {
+    const I16 noise_left = LoadWords(block.noise_left.Row(band.top / kCell) + x);
+    const I16 deviations = LoadWords(block.deviations.Row(band.top / kCell) + x);
+    const I16 cutoffs = LaneOrder::FromLeftToRight(FromHalves([&](int half) HWY_ATTR {
+      const F32 growth = hn::Add(HalfAsFloats(noise_left, half), Floats(2 * kWholeShare));
+      return hn::Min(hn::MulAdd(hn::Mul(HalfAsFloats(deviations, half), scale), growth, Floats(1)),
+                     Floats(INT16_MAX));
+    }));
+    I16 spread[kCell] = {cutoffs, cutoffs, cutoffs, cutoffs, cutoffs, cutoffs, cutoffs, cutoffs};
+    TransposeEight(spread);
+#pragma GCC unroll 8
+    for (int i = 0; i < kCell; ++i)
+      StoreWords(spread[i], band.cutoffs + kCell * x + i * kWordLanes);
+  }
+}
+
+template <bool kPlain>
+HWY_NOINLINE void SubtractBand(const ResidualRule& rule, const ResidualBlock& shared_block,
+                               const Band band) {
+  const ResidualBlock block = shared_block;
+  const Subtraction<kPlain> subtract(rule);
+  const Block& area = block.area;
+  for (int x = area.x - 1; x <= area.x + area.size.width; x += kWordLanes) {
+    const auto row = [&](int y) HWY_ATTR {
+      const I16 residual =
+          subtract(LoadWords(block.picture.Row(y) + x), LoadWords(block.predicted.Row(y) + x));
+      StoreWords(residual, block.residual.Row(y) + x);
+      return residual;
+    };
+    if (band.top == area.y) row(area.y - 1);
+    if (band.bottom == area.y + area.size.height) row(band.bottom);
+    const U16 least = Unsigned(Times(LoadWords(band.cutoffs + x), Fraction(kLeastInLine)));
+    I16 peak = hn::Zero(kI16);
+    U16 excess = hn::Zero(kU16);
+    const auto measure = [&](int y) HWY_ATTR {
+      if (kWordLanes * 4 > kTileAlignment || (x - area.x + 1) % kTileAlignment == 0)
+        hwy::Prefetch(block.predicted.Row(y + kCell) + x);
+      const I16 size = hn::Abs(row(y));
+      peak = hn::Max(peak, size);
+      excess = hn::SaturatedAdd(excess, hn::SaturatedSub(Unsigned(size), least));
+    };
+    if (band.bottom - band.top == kCell) {
+#pragma GCC unroll 8
+      for (int y = 0; y < kCell; ++y) measure(band.top + y);
+    } else {
+      for (int y = band.top; y < band.bottom; ++y) measure(y);
+    }
+    StoreWords(peak, band.peaks + x);
+    StoreWords(Signed(excess), band.excesses + x);
   }
 }
 
@@ -76,7 +147,7 @@ HWY_NOINLINE void Repair(I16 excess, uint16_t* picture, ptrdiff_t stride, uint16
 // each are limited.
 template <bool kSecond>
 HWY_INLINE I16 JudgeColumns(const ResidualBlock& block, int x, int top, int bottom, I16 cutoff,
-                            I16 floor_share) {
+                            I16 floor_share, I16 least_peak) {
   const I16 floor = hn::MulFixedPoint15(cutoff, floor_share);
   const I16 least_defect = hn::MulFixedPoint15(cutoff, SignedWords(3 * INT16_MAX / 4));
   const ptrdiff_t stride = block.residual.stride;
@@ -114,7 +185,8 @@ HWY_INLINE I16 JudgeColumns(const ResidualBlock& block, int x, int top, int bott
     StoreWords(kSecond ? hn::Max(limit, LoadWords(limits)) : limit, limits);
     if (!kSecond) {
       const I16 excess = hn::SaturatedSub(own, shared);
-      const auto suspect = hn::Gt(hn::Abs(excess), hn::Max(size, least_defect));
+      const auto suspect = hn::And(hn::Gt(hn::Abs(excess), hn::Max(size, least_defect)),
+                                   hn::Gt(hn::Abs(own), least_peak));
       if (HWY_UNLIKELY(!hn::AllFalse(kI16, suspect)))
         Repair(hn::IfThenElseZero(suspect, excess), block.picture.Row(y) + x, block.picture.stride,
                row);
@@ -126,67 +198,96 @@ HWY_INLINE I16 JudgeColumns(const ResidualBlock& block, int x, int top, int bott
   return limited;
 }
 
-// Where noise has long tails, a few samples reach the cutoff by chance, and would stay as specks.
-// Lifts their limits. `limited` has the counts of these columns, and of two more on each side.
-HWY_INLINE void ExcuseSpecks(const uint16_t* limited, const Tile& limits) {
+// The sum over these columns, and two more on each side.
+HWY_INLINE U16 Around(const uint16_t* columns) {
+  U16 sum = hn::LoadU(kU16, columns);
+#pragma GCC unroll 4
+  for (const int x : {-2, -1, 1, 2}) sum = hn::SaturatedAdd(sum, hn::LoadU(kU16, columns + x));
+  return sum;
+}
+
+HWY_INLINE I16 TimesUpToFour(I16 words, float factor) {
+  const I16 quarter = Times(words, Fraction(factor / 4));
+  const I16 half = hn::SaturatedAdd(quarter, quarter);
+  return hn::SaturatedAdd(half, half);
+}
+
+// `limited` and `judged` are scratch, for each column.
+void JudgeBand(const ResidualRule& rule, const ResidualBlock& shared_block, const Band band,
+               uint16_t* limited, uint16_t* judged) {
+  const ResidualBlock block = shared_block;
+  const int left = block.area.x;
+  const int right = left + block.area.size.width;
+  for (uint16_t* columns : {band.excesses, limited}) std::fill_n(columns + left - 2, 2, 0);
+  std::fill_n(band.excesses + right, 2, 0);
+  const I16 floor_share = Fraction(rule.line_floor_share);
+  const I16 no_limit = SignedWords(INT16_MAX);
+  const auto may_be_line = [&](int x) HWY_ATTR {
+    const I16 excess = Signed(hn::Min(Around(band.excesses + x), Words(INT16_MAX)));
+    return hn::Not(hn::Lt(excess, TimesUpToFour(LoadWords(band.cutoffs + x), rule.line_excess)));
+  };
+  int count = 0;
+  for (int x = left; x < right; x += kWordLanes) {
+    const I16 least_peak = TimesUpToFour(LoadWords(band.cutoffs + x), rule.defect_peak);
+    const auto unusual = hn::Or(may_be_line(x), hn::Gt(LoadWords(band.peaks + x), least_peak));
+    judged[count] = static_cast<uint16_t>(x);
+    count += hn::AllFalse(kI16, hn::And(unusual, hn::FirstN(kI16, right - x))) ? 0 : 1;
+    StoreWords(hn::Zero(kI16), limited + x);
+  }
+  // With a second history, the columns that are not judged lose their limits.
+  for (int x = left, next = 0; x < right; x += kWordLanes) {
+    if (next < count && judged[next] == x) {
+      ++next;
+      const I16 cutoff = LoadWords(band.cutoffs + x);
+      StoreWords(
+          (block.second ? JudgeColumns<true>
+                        : JudgeColumns<false>)(block, x, band.top, band.bottom, cutoff, floor_share,
+                                               TimesUpToFour(cutoff, rule.defect_peak)),
+          limited + x);
+    } else {
+#pragma GCC unroll 8
+      for (int y = 0; y < kCell; ++y)
+        StoreWords(no_limit, block.limits.Row(band.top / kCell * kCell + y) + x);
+    }
+  }
+  std::fill_n(limited + right, 2, 0);
+  // Where noise has long tails, a few samples reach the cutoff by chance, and would stay as specks.
   constexpr int kShortestLine = 6;
-  const I16 own = LoadWords(limited);
-  I16 near = own;
-  for (const int x : {-2, -1, 1, 2}) near = hn::Add(near, LoadWords(limited + x));
-  const auto specks =
-      hn::And(hn::Gt(own, hn::Zero(kI16)), hn::Lt(near, SignedWords(kShortestLine)));
-  if (hn::AllFalse(kI16, specks)) return;
-  for (int y = 0; y < limits.size.height; ++y)
-    StoreWords(hn::IfThenElse(specks, SignedWords(INT16_MAX), LoadWords(limits.Row(y))),
-               limits.Row(y));
+  for (int i = 0; i < count; ++i) {
+    const int x = judged[i];
+    const auto line = hn::And(may_be_line(x),
+                              hn::Gt(Signed(Around(limited + x)), SignedWords(kShortestLine - 1)));
+    for (int y = band.top; y < band.bottom; ++y) {
+      uint16_t* limits = block.limits.Row(y) + x;
+      StoreWords(hn::IfThenElse(line, LoadWords(limits), no_limit), limits);
+    }
+  }
 }
 
 }  // namespace
 
-void TakeResidual(const ResidualRule& rule, const ResidualBlock& shared_block, Arena arena) {
-  const ResidualBlock block = shared_block;
+void TakeResidual(const ResidualRule& rule, const ResidualBlock& block, Arena arena) {
   const Block& area = block.area;
-  const int right = area.x + area.size.width;
   const int bottom = area.y + area.size.height;
   const bool plain = !rule.hole && rule.exposure.offset == 0 && rule.exposure.gain == 0;
-  const int cells = DivideUp(right, kCell);
-  auto* cell_cutoffs = arena.Take<uint16_t>(cells);
-  auto* cutoffs = arena.Take<uint16_t>(cells * kCell);
-  // With room for two columns of zeros on each side.
-  uint16_t* limited = arena.Take<uint16_t>(right + 4) + 2;
-  std::fill_n(limited - 2, area.x + 2, 0);
-  const I16 floor_share = SignedWords(static_cast<int>(rule.line_floor_share * INT16_MAX));
-  // (2 + V) / 2 is the root of 1 + V, to 6%.
-  const F32 scale = Floats(rule.line_cutoff / (2 * Square(kWholeShare)));
-
-  int subtracted = area.y - 1;
-  for (int top = area.y, end = 0; top < bottom; top = end) {
-    end = std::min((top / kCell + 1) * kCell, bottom);
-    for (; subtracted <= end; ++subtracted) {
-      const auto row = [&](const Tile& tile) { return tile.Row(subtracted) + area.x - 1; };
-      FetchAhead(block.predicted.Part(0, 0, {right, bottom}), subtracted, right);
-      (plain ? SubtractRow<true> : SubtractRow<false>)(rule, row(block.picture),
-                                                       row(block.predicted), area.size.width + 2,
-                                                       row(block.residual));
-    }
-    for (int x = 0; x < cells; x += kFloatLanes) {
-      const F32 growth =
-          hn::Add(LoadAsFloats(block.noise_left.Row(top / kCell) + x), Floats(2 * kWholeShare));
-      const F32 cutoff =
-          hn::Mul(hn::Mul(LoadAsFloats(block.deviations.Row(top / kCell) + x), scale), growth);
-      StoreRounded(hn::Min(hn::Add(cutoff, Floats(1)), Floats(INT16_MAX)), cell_cutoffs + x);
-    }
-    for (int x = 0; x < cells; ++x) std::fill_n(cutoffs + kCell * x, kCell, cell_cutoffs[x]);
-    for (int x = area.x; x < right; x += kWordLanes) {
-      StoreWords((block.second ? JudgeColumns<true> : JudgeColumns<false>)(block, x, top, end,
-                                                                           LoadWords(cutoffs + x),
-                                                                           floor_share),
-                 limited + x);
-    }
-    std::fill_n(limited + right, 2, 0);
-    for (int x = area.x; x < right; x += kWordLanes)
-      ExcuseSpecks(limited + x, block.limits.Part(x, top, {kWordLanes, end - top}));
+  // With room for two columns before the first.
+  const auto take = [&] {
+    return arena.Take<uint16_t>(RoundUp(area.x + area.size.width, kDctSpan) + kTileAlignment) +
+           kTileAlignment;
+  };
+  uint16_t* limited = take();
+  uint16_t* judged = take();
+  Band band = {0, 0, take(), take(), take()};
+  Band above = {0, area.y, take(), take(), take()};
+  // Judging a band takes the first row of the next.
+  for (; above.bottom < bottom; std::swap(band, above)) {
+    band.top = above.bottom;
+    band.bottom = std::min((band.top / kCell + 1) * kCell, bottom);
+    FindCutoffs(rule, block, band);
+    (plain ? SubtractBand<true> : SubtractBand<false>)(rule, block, band);
+    if (band.top > area.y) JudgeBand(rule, block, above, limited, judged);
   }
+  JudgeBand(rule, block, above, limited, judged);
 }
 
 }  // namespace bilateral::denoise::HWY_NAMESPACE

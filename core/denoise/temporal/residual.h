@@ -19,7 +19,10 @@ struct ResidualRule {
   // In working units, for a whole share of deviation and a history without noise. A defect differs
   // by three quarters of this more than its neighbours.
   float line_cutoff = 0;
-  float line_floor_share = 0;  // of the cutoff: by that much a sample may always be changed
+  // See TemporalTuning.
+  float line_floor_share = 0;
+  float line_excess = 0;
+  float defect_peak = 0;
 };
 
 // Tiles of samples start a cell left of and above a block. They are filled and read in `area` of

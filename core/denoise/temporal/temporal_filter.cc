@@ -38,10 +38,12 @@ MergeRule RuleFor(const TemporalFilter::Colour& colour, int grids, unsigned turn
     const int down = k / kCell;
     const auto tendency = static_cast<float>(
         std::pow(std::hypot(k % kCell, down) / (kCell / 2.0), tuning.detail_power));
-    rule.to_power[k] = DctNormalisation()[k] /
-                       (noise.by_frequency[k] * static_cast<float>(Square(rule.largest_deviation)));
-    rule.to_detail[k] = rule.to_power[k] * tendency;
-    rule.detail_noise[k] = tuning.detail_floor * tendency;
+    const float to_orthonormal = std::sqrt(DctNormalisation()[k] / noise.by_frequency[k]);
+    rule.to_power[k] = EightWords::Of(kWholeShare * to_orthonormal * std::sqrt(PowerScale(tuning)) /
+                                      kResidualScale);
+    rule.to_detail[k] = EightWords::Of(kWholeShare * to_orthonormal *
+                                       std::sqrt(kDetailScale * tendency) / kHistoryScale);
+    rule.detail_noise[k] = EightWords::Of(kDetailScale * tuning.detail_floor * tendency);
   }
   return rule;
 }
@@ -128,7 +130,9 @@ void TemporalFilter::Run(const ColourFrame& frame, const Histories& histories,
         {},
         hole,
         tuning.line_cutoff * std::pow(spectrum.GrainArea(), tuning.line_grain_power) * deviation,
-        tuning.line_floor_share};
+        tuning.line_floor_share,
+        tuning.line_excess,
+        tuning.defect_peak};
   }
   RunPass(workers, {frame.Blocks(kWideBlock)},
           [&](int /*plane*/, const Block& pixels, Arena arena) {

@@ -8,7 +8,7 @@ struct TemporalTuning {
   // A power in the residual counts as change from `threshold` times what noise explains, and is
   // then multiplied by `gain`. For the mean of 3x3 frequencies:
   float near_threshold = 2.3F;
-  float near_gain = 0.714F;
+  float near_gain = 0.55F;
   // For the mean of the frequencies at which the history has detail:
   float detail_threshold = 1.2F;
   float detail_gain = 1.3F;
@@ -25,6 +25,10 @@ struct TemporalTuning {
   // corrected by at most a share of that.
   float line_cutoff = 2.5F;
   float line_floor_share = 0.1F;
+  // In cutoffs: what the residuals around a line have together beyond the noise, and the least
+  // residual of a defect.
+  float line_excess = 3.0F;
+  float defect_peak = 1.8F;
   // In blotchy noise neighbours differ together, and the cutoff grows by this power of a blotch's
   // area.
   float line_grain_power = 0.5F;
