@@ -102,6 +102,7 @@ void Pipeline::Reshape(const Job& job) {
 
 void Pipeline::Run(const Job& job, Workers& workers) {
   const FlushDenormals whatever_the_callers_mode;
+  workers.Pool().Announce();
   Reshape(job);
   for (int field = 0; field < fields_; ++field)
     RunPicture(job, field, tracks_[job.scan == Scan::kBottomField ? 1 : field], workers);
@@ -230,17 +231,18 @@ void Pipeline::Write(const Job& job, const Means& means, bool alone, Workers& wo
   }
   if (!job.to) return;
   spatial_.Prepare(colours, job.quality, frame_.HoleWord(), tuning_.spatial, workers);
-  RunPass(workers, {frame_.Blocks(kWideBlock)},
-          [&](int /*plane*/, const Block& pixels, Arena arena) {
-            PerColour<Tile> results;
-            for (int c = 0; c < frame_.Colours(); ++c) {
-              const Block block = frame_.BlockOf(c, pixels);
-              if (job.shows_input || !job.requests[c].Changes() || block.size.height <= 0) continue;
-              results[c] = colours[c].mean != nullptr ? spatial_.Filtered(c, block, arena)
-                                                      : means[c].samples.At(block);
-            }
-            frame_.Store(pixels, results, *job.to, arena);
-          });
+  RunLastPass(workers, {frame_.Blocks(kWideBlock)},
+              [&](int /*plane*/, const Block& pixels, Arena arena) {
+                PerColour<Tile> results;
+                for (int c = 0; c < frame_.Colours(); ++c) {
+                  const Block block = frame_.BlockOf(c, pixels);
+                  if (job.shows_input || !job.requests[c].Changes() || block.size.height <= 0)
+                    continue;
+                  results[c] = colours[c].mean != nullptr ? spatial_.Filtered(c, block, arena)
+                                                          : means[c].samples.At(block);
+                }
+                frame_.Store(pixels, results, *job.to, arena);
+              });
 }
 
 }  // namespace bilateral::denoise

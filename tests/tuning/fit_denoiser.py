@@ -34,7 +34,7 @@ WEIGHTS = {"still": 0.5, "night": 3, "walkers": 3, "stars": 2}
 
 # Not fitted, since PSNR would give up the rare case that each one is for. The line's constants keep
 # two thirds of a raindrop, and the passes leave a first picture of dense texture nearly alone.
-CHOSEN = re.compile("line_|_pass$")
+CHOSEN = re.compile("line_|defect_|_pass$")
 
 Constants = dict[str, float]
 

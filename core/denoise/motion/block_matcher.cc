@@ -61,13 +61,26 @@ struct Distances {
 #endif
   }
 
-  static HWY_INLINE int One(const Tile block, const Tile other) {
+  // Stays in registers from one shift to the next, where there are enough.
+  struct Held {
+    explicit HWY_INLINE Held(const Tile& block) : block(block) {
+#pragma GCC unroll 8
+      for (int y = 0; y < kHeld; ++y) rows[y] = Load(block, 0, y);
+    }
+
+    static constexpr int kHeld = Lanes::kRows > 1 ? kRows : 1;
+    Tile block;
+    Vector rows[kHeld];
+  };
+
+  static HWY_INLINE int One(const Held& own, const Tile other) {
     int total = 0;
     for (int x = 0; x < kSide; x += Lanes::kAcross) {
       Sums sums[2] = {hn::Zero(kUnsigned), hn::Zero(kUnsigned)};
 #pragma GCC unroll 16
       for (int y = 0; y < kRows; ++y)
-        sums[y % 2] = Added(Load(block, x, y), Load(other, x, y), sums[y % 2]);
+        sums[y % 2] = Added(Lanes::kRows > 1 ? own.rows[y % Held::kHeld] : Load(own.block, x, y),
+                            Load(other, x, y), sums[y % 2]);
       total += Total(hn::SaturatedAdd(sums[0], sums[1]));
     }
     return total;
@@ -190,12 +203,12 @@ HWY_FLATTEN void MatchBlocks(const MatchRow& shared_row, Matches& matches, const
     // Where nothing new happens, every other block leaves the fraction to its neighbours.
     const bool may_rest = kSide == kPixelSide && (column + row.row) % 2 == 1;
     float least = HUGE_VALF;
+    const typename Distances<kSide>::Held held(samples);
     for (int k = 0; k < (candidates.count > 1 || may_rest ? candidates.count : 0); ++k) {
       const Step step = candidates.steps[k];
       // Rest is the likeliest, and then what the block above did.
       const float favour = step.both == 0 ? to_win : k == 0 ? to_stay : 1;
-      const float distance =
-          static_cast<float>(Distances<kSide>::One(samples, view(step))) * favour;
+      const float distance = static_cast<float>(Distances<kSide>::One(held, view(step))) * favour;
       best.both ^= (best.both ^ step.both) & -static_cast<int>(distance < least);
       least = std::min(least, distance);
     }

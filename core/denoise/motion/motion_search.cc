@@ -47,12 +47,16 @@ int MotionSearch::Choose(int scale, const Block& block, int row, BlockToMatch* c
   Scale& own = scales_[scale];
   const int side = own.field.Side();
   const int span = (side << scale * Log2(Thumbnails::kShrink)) / StillAreas::kSide;
+  const Span columns = {block.x / side, (block.x + block.size.width - 1) / side};
+  const bool all_still =
+      still_.Covers({columns.low * span, row * span, {columns.Count() * span, span}});
   int count = 0;
-  for (int x = block.x, column = x / side; x < block.x + block.size.width; x += side, ++column) {
-    if (still_.Covers({column * span, row * span, {span, span}})) {
+  for (int column = columns.low; column <= columns.high; ++column) {
+    if (all_still || still_.Covers({column * span, row * span, {span, span}})) {
       own.matches.Set(column, row, {});
     } else {
-      chosen[count++] = {column, MeasuredFrom(x, side, own.measured_side, own.picture.width)};
+      chosen[count++] = {column,
+                         MeasuredFrom(column * side, side, own.measured_side, own.picture.width)};
     }
   }
   return count;

@@ -4,46 +4,92 @@
 #include <cstring>
 
 namespace bilateral::denoise {
+namespace {
+
+// From pixels to samples that each `span` some.
+Shift InSamples(Shift pixels, Size span, Resampling resampling) {
+  const Shift samples = {(pixels.x + span.width / 2) >> Log2(span.width),
+                         (pixels.y + span.height / 2) >> Log2(span.height)};
+  return resampling == Resampling::kNearest ? samples.Rounded() : samples;
+}
+
+}  // namespace
+
+// Resampling would mix holes with samples.
+Resampling Prediction::ResamplingOf(int colour) const {
+  return frame_->HoleWord() ? Resampling::kNearest : colour == 0 ? luma_ : Resampling::kShort;
+}
+
+Shift Prediction::InMiddle(int colour, const Block& block) const {
+  const Size span = frame_->Subsampling(colour);
+  const int bits = Log2(Field().Side());
+  const Shift pixels = Field().Nearest((block.x + block.size.width / 2) * span.width >> bits,
+                                       (block.y + block.size.height / 2) * span.height >> bits);
+  return InSamples(pixels, span, ResamplingOf(colour));
+}
+
+bool Prediction::Rests(int colour, const Block& block) const {
+  const Size span = frame_->Subsampling(colour);
+  const int bits = Log2(Field().Side());
+  const auto blocks = [bits](int start, int length, int span, int count) {
+    return Span{std::clamp(start * span >> bits, 0, count - 1),
+                std::clamp((start + length - 1) * span >> bits, 0, count - 1)};
+  };
+  const Span columns = blocks(block.x, block.size.width, span.width, Field().Count().width);
+  const Span rows = blocks(block.y, block.size.height, span.height, Field().Count().height);
+  int moved = 0;
+  for (int row = rows.low; row <= rows.high && moved == 0; ++row) {
+    const Shift* shifts = &Field().At(0, row);
+    for (int column = columns.low; column <= columns.high; ++column)
+      moved |= shifts[column].x | shifts[column].y;
+  }
+  return moved == 0;
+}
 
 void Prediction::Fetch(int colour, const Block& block) const {
-  const Size span = frame_->Subsampling(colour);
-  const Shift shift =
-      Field().Nearest((block.x + block.size.width / 2) * span.width / Field().Side(),
-                      (block.y + block.size.height / 2) * span.height / Field().Side());
-  const Block source = {block.x + shift.x / (span.width * Shift::kWhole),
-                        block.y + shift.y / (span.height * Shift::kWhole), block.size};
+  const Shift shift = InMiddle(colour, block);
+  const Block source = {block.x + shift.x / Shift::kWhole, block.y + shift.y / Shift::kWhole,
+                        block.size};
   (*history_)[colour].samples.Fetch(shift == Shift{} ? source
                                                      : Widened(source, Warp::kMostTaps / 2));
 }
 
+void Prediction::Patch(int colour, const Block& patch, const Tile& out, const Arena& arena) const {
+  // The source is moved instead, so that the patch is one piece.
+  const Shift shift = InMiddle(colour, patch);
+  const Shift whole = {shift.x + patch.x * Shift::kWhole, shift.y};
+  warp_->Run((*history_)[colour].samples, ResamplingOf(colour),
+             {0, patch.y, Log2(Warp::kLargestPiece), &whole, out}, arena);
+}
+
 Tile Prediction::Samples(int colour, const Block& block, Arena& arena) const {
   const WorkPlane& source = (*history_)[colour].samples;
-  const Size span = frame_->Subsampling(colour);
-  const int bits = Log2(Field().Side());
-  bool rests = true;
-  for (int row = block.y * span.height >> bits;
-       rests && row <= (block.y + block.size.height - 1) * span.height >> bits; ++row) {
-    for (int column = block.x * span.width >> bits;
-         column <= (block.x + block.size.width - 1) * span.width >> bits; ++column)
-      rests = rests && Field().Nearest(column, row) == Shift{};
-  }
-  if (rests) return source.View(block, arena);
+  if (Rests(colour, block)) return source.View(block, arena);
 
-  const Tile out = CarveTile(block.size, arena);
-  // Resampling would mix holes with samples.
-  const Resampling resampling = frame_->HoleWord() ? Resampling::kNearest
-                                : colour == 0      ? luma_
-                                                   : Resampling::kShort;
+  const Tile out = CarveTile({block.size.width, block.size.height + Warp::kLargestPiece / 2}, arena)
+                       .Part(0, 0, block.size);
+  Arena scratch = arena;
+  const Size span = frame_->Subsampling(colour);
+  const Resampling resampling = ResamplingOf(colour);
+  const Size bits = {Log2(Field().Side() / span.width), Log2(Field().Side() / span.height)};
+  const Span columns = {block.x >> bits.width, (block.x + block.size.width - 1) >> bits.width};
+  auto* shifts = scratch.Take<Shift>(columns.Count());
   // Row after row of motion blocks, each fetched while the one before is resampled.
-  const int rows = std::max(Field().Side() / span.height, 1);
+  const int rows = std::min(1 << bits.height, Warp::kLargestPiece);
   const int bottom = block.y + block.size.height;
   const auto band = [&](int y) {
     return Block{block.x, y, {block.size.width, std::min((y & -rows) + rows, bottom) - y}};
   };
   for (Block own = band(block.y); own.y < bottom;) {
     const Block next = band(own.y + own.size.height);
-    if (next.y < bottom && block.size.width > kTileAlignment) Fetch(colour, next);
-    warp_->Run(source, span, Field(), resampling, own, out.Part(0, own.y - block.y), arena);
+    if (next.y < bottom) Fetch(colour, next);
+    const Shift* pixels = &Field().Nearest(0, own.y >> bits.height);
+    const int last = Field().Count().width - 1;
+    for (int column = columns.low; column <= columns.high; ++column)
+      shifts[column - columns.low] =
+          InSamples(pixels[std::clamp(column, 0, last)], span, resampling);
+    warp_->Run(source, resampling,
+               {own.x, own.y, bits.width, shifts, out.Part(0, own.y - block.y, own.size)}, scratch);
     own = next;
   }
   return out;
@@ -61,6 +107,13 @@ std::array<Tile, kBands> Prediction::NoiseLeft(int colour, const Block& cells, A
   };
   std::array<Tile, kBands> from;
   std::array<Tile, kBands> to;
+  if (!frame_->HoleWord() &&
+      Rests(colour, {kCell * cells.x,
+                     kCell * cells.y,
+                     {kCell * cells.size.width, kCell * cells.size.height}})) {
+    for (int band = 0; band < kBands; ++band) to[band] = history.noise_left[band].At(cells);
+    return to;
+  }
   for (int band = 0; band < kBands; ++band) {
     from[band] = history.noise_left[band].At({0, 0, count});
     to[band] = CarveTile(cells.size, arena);
@@ -87,18 +140,50 @@ std::array<Tile, kBands> Prediction::NoiseLeft(int colour, const Block& cells, A
   return to;
 }
 
+// The cells of the history that a patch takes most from.
+Block Prediction::CellsUnder(int colour, const Block& patch) const {
+  const Size count = (*history_)[colour].deviations.Extent();
+  const Shift shift = InMiddle(colour, patch);
+  const auto cell = [](int start, int shift, int count) {
+    return std::clamp((start + shift / Shift::kWhole + kCell / 2) >> Log2(kCell), 0, count - 1);
+  };
+  return {cell(patch.x, shift.x, count.width), cell(patch.y, shift.y, count.height), {2, 2}};
+}
+
+void Prediction::FetchPatch(int colour, const Block& patch) const {
+  Fetch(colour, patch);
+  const Block cells = CellsUnder(colour, patch);
+  for (const WorkPlane& band : (*history_)[colour].noise_left)
+    band.FetchColumn(cells.x, cells.y, cells.size.height);
+}
+
+// The bands are weighted as in white noise.
+float Prediction::NoiseLeftIn(int colour, const Block& patch) const {
+  const Mean& history = (*history_)[colour];
+  const Block cells = CellsUnder(colour, patch);
+  int total = 0;
+  for (int band = 0; band < kBands; ++band) {
+    const Tile left = history.noise_left[band].At(cells);
+    total += kBandFrequencies[band] *
+             (left.Row(0)[0] + left.Row(0)[1] + left.Row(1)[0] + left.Row(1)[1]);
+  }
+  return static_cast<float>(total) / (4 * kFrequencies * kWholeShare);
+}
+
 Tile Prediction::MayMove(int colour, const Block& cells, Arena& arena) const {
   const Tile out = CarveTile(cells.size, arena);
-  const Size span = {kCell * frame_->Subsampling(colour).width,
-                     kCell * frame_->Subsampling(colour).height};
+  const Size span = frame_->Subsampling(colour);
   const StillAreas& still = motion_->Still();
-  for (int y = 0; y < cells.size.height; ++y) {
-    // A kernel tests whole vectors.
-    std::fill_n(out.Row(y), out.stride, still.Any() ? 0 : kWholeShare);
-    for (int x = 0; still.Any() && x < cells.size.width; ++x) {
-      if (!still.Unchanged((cells.x + x) * span.width, (cells.y + y) * span.height))
-        out.Row(y)[x] = kWholeShare;
-    }
+  // A kernel tests whole vectors.
+  std::fill_n(out.origin, out.stride * cells.size.height, still.Any() ? 0 : kWholeShare);
+  for (int y = 0; still.Any() && y < cells.size.height; ++y) {
+    const int row = (cells.y + y) * kCell * span.height >> Log2(StillAreas::kSide);
+    const auto column = [&](int x) {
+      return std::max(cells.x + x, 0) * kCell * span.width / StillAreas::kSide;
+    };
+    if (still.Covers({column(0), row, {column(cells.size.width - 1) - column(0) + 1, 1}})) continue;
+    for (int x = 0; x < cells.size.width; ++x)
+      out.Row(y)[x] = still.Covers({column(x), row, {1, 1}}) ? 0 : kWholeShare;
   }
   return out;
 }

@@ -18,10 +18,14 @@ class Prediction {
 
   // For reading only: where nothing moved, it is the history itself.
   Tile Samples(int colour, const Block& block, Arena& arena) const;
-  // Prepares for Samples(). See WorkPlane::Fetch().
-  void Fetch(int colour, const Block& block) const;
-  // See Mean::noise_left. The cells may reach one beyond the picture.
+  // Fills a square of Warp::kLargestPiece, by the one vector in its middle.
+  void Patch(int colour, const Block& patch, const Tile& out, const Arena& arena) const;
+  // Prepares for Patch() and NoiseLeftIn(). See WorkPlane::Fetch().
+  void FetchPatch(int colour, const Block& patch) const;
+  // See Mean::noise_left. The cells may reach one beyond the picture. With holes, it is a copy.
   std::array<Tile, kBands> NoiseLeft(int colour, const Block& cells, Arena& arena) const;
+  // The share of the noise's variance that is left in a Patch().
+  float NoiseLeftIn(int colour, const Block& patch) const;
   // For each of the cells: 0 if it surely stands still, and otherwise a whole share.
   Tile MayMove(int colour, const Block& cells, Arena& arena) const;
   bool Moved(int x, int y) const {
@@ -30,6 +34,11 @@ class Prediction {
 
  private:
   const MotionField& Field() const { return motion_->Field(); }
+  void Fetch(int colour, const Block& block) const;
+  Block CellsUnder(int colour, const Block& patch) const;
+  bool Rests(int colour, const Block& block) const;
+  Resampling ResamplingOf(int colour) const;
+  Shift InMiddle(int colour, const Block& block) const;
 
   const ColourFrame* frame_;
   const Means* history_;

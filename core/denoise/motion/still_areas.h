@@ -30,19 +30,19 @@ class StillAreas {
   void Forget() { length_ = 0; }
 
   bool Any() const { return any_; }
-  // True if the camera is fixed, and nothing has changed around this pixel.
-  bool Unchanged(int x, int y) const { return any_ && still_.Nearest(x / kSide, y / kSide) != 0; }
-  // True if all of these samples of the coarsest thumbnail stand still, and need no search.
+  // True if the camera is fixed, and nothing has changed around these samples of the coarsest
+  // thumbnail. Those outside it count as the nearest.
   bool Covers(const Block& samples) const {
     if (!any_) return false;
-    const int right = std::min(samples.x + samples.size.width, still_.Count().width);
-    for (int y = samples.y; y < std::min(samples.y + samples.size.height, still_.Count().height);
-         ++y) {
-      for (int x = samples.x; x < right; ++x) {
-        if (still_.At(x, y) == 0) return false;
-      }
+    const auto [width, height] = still_.Count();
+    const Span columns = {std::min(samples.x, width - 1),
+                          std::min(samples.x + samples.size.width, width) - 1};
+    int all = 1;
+    for (int y = samples.y; y < samples.y + samples.size.height; ++y) {
+      const uint8_t* row = &still_.At(0, std::clamp(y, 0, height - 1));
+      for (int x = columns.low; x <= columns.high; ++x) all &= row[x];
     }
-    return true;
+    return all != 0;
   }
   size_t Bytes() const {
     return 2 * changes_.Bytes() + still_.Bytes() + 2 * samples_.capacity() * sizeof(float);

@@ -12,12 +12,6 @@ Thumbnails::Thumbnails(Size picture, SimdTarget target) : kernels_(&PyramidKerne
   carve(memory_.AsArena());
 }
 
-void Thumbnails::Shrink(const Tile& fine, const Tile& coarse, Hole hole, Arena arena) const {
-  const Tile half = CarveTile(Halved(fine.size), arena);
-  kernels_->halve(fine, half, hole);
-  kernels_->halve(half, coarse, hole);
-}
-
 void Thumbnails::Make(const ColourFrame& frame, Workers& workers) const {
   const auto shrunk = [](const Block& block) {
     return Block{block.x / kShrink, block.y / kShrink, Shrunk(block.size)};
@@ -29,12 +23,12 @@ void Thumbnails::Make(const ColourFrame& frame, Workers& workers) const {
   const Hole hole = frame.HoleWord();
   RunPass(workers, {frame.Blocks(kLongBlock)}, [&](int /*plane*/, const Block& block, Arena arena) {
     const Tile luma = frame.Load({0, 0}, whole(block), {}, arena)[0];
-    Shrink(luma, planes_[0].At(shrunk(block)), hole, arena);
+    kernels_->quarter(luma, planes_[0].At(shrunk(block)), hole, arena);
   });
   planes_[0].MirrorMargins();
   RunPass(workers, {planes_[0].Blocks()}, [&](int /*plane*/, const Block& block, Arena arena) {
     const Tile fine = planes_[0].View(whole(block), arena);
-    Shrink(fine, planes_[1].At(shrunk(block)), hole, arena);
+    kernels_->quarter(fine, planes_[1].At(shrunk(block)), hole, arena);
   });
   planes_[1].MirrorMargins();
 }

@@ -22,8 +22,6 @@ class Thumbnails {
   size_t Bytes() const { return memory_.Size(); }
 
  private:
-  void Shrink(const Tile& fine, const Tile& coarse, Hole hole, Arena arena) const;
-
   const PyramidKernels* kernels_;
   Buffer memory_;
   std::array<WorkPlane, kCount> planes_;

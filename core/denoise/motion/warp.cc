@@ -17,8 +17,8 @@ namespace bilateral::denoise::HWY_NAMESPACE {
 
 namespace {
 
-// The widest and tallest block.
-constexpr int kMostSide = 32;
+// Pieces are moved as squares of this side, or as halves or quarters of them.
+constexpr int kPiece = Warp::kLargestPiece;
 
 // sample(k) is the k-th under the taps. Only the last sum can overshoot.
 template <int kTaps, typename Vector, typename Sample>
@@ -32,99 +32,89 @@ HWY_INLINE Vector Interpolated(const Vector* weights, const Sample& sample) {
   return hn::SaturatedAdd(sample(kTaps / 2 - 1), hn::Add(sums[0], sums[1]));
 }
 
-template <int kTaps, int kWidth>
-HWY_INLINE void ResampleStrip(const uint16_t* in, ptrdiff_t stride, const Warp::Taps& across,
-                              const Warp::Taps& down, const Tile out) {
+// `in` starts at the first taps.
+template <int kTaps, int kWidth, int kHeight>
+HWY_NOINLINE void Resample(const uint16_t* HWY_RESTRICT in, ptrdiff_t in_stride,
+                           const Warp::Taps& across, const Warp::Taps& down,
+                           uint16_t* HWY_RESTRICT out, ptrdiff_t out_stride) {
   using Lanes = Strip<kWidth>;
   using Vector = typename Lanes::Vector;
-  constexpr typename Lanes::Tag kTag;
-  Vector weights[kTaps];
-  const auto hold = [&](const Warp::Taps& taps) HWY_ATTR {
+  // A vector's second row lies in the lower half.
+  constexpr int kRows = kHeight / Lanes::kRows;
+  Vector weights[2][kTaps];
 #pragma GCC unroll 8
-    for (int k = 0; k < kTaps; ++k) weights[k] = hn::LoadDup128(kTag, taps[k].words.data());
-  };
-  HWY_ALIGN int16_t rows[(kMostSide + kTaps) * kWidth];
-  hold(across);
-  for (int y = 0; y < out.size.height + kTaps - 1; y += Lanes::kRows, in += Lanes::kRows * stride) {
-#pragma GCC unroll 4
-    for (int x = 0; x < kWidth; x += Lanes::kAcross) {
-      const auto sample = [&](int k) HWY_ATTR { return Lanes::Load(in + x + k, stride); };
-      hn::Store(Interpolated<kTaps>(weights, sample), kTag, rows + y * kWidth + x);
-    }
+  for (int k = 0; k < kTaps; ++k) {
+    weights[0][k] = hn::LoadDup128(typename Lanes::Tag(), across[k].words.data());
+    weights[1][k] = hn::LoadDup128(typename Lanes::Tag(), down[k].words.data());
   }
-  hold(down);
-  for (int y = 0; y < out.size.height; y += Lanes::kRows) {
-#pragma GCC unroll 4
-    for (int x = 0; x < kWidth; x += Lanes::kAcross) {
-      const auto sample = [&](int k)
-                              HWY_ATTR { return hn::LoadU(kTag, rows + (y + k) * kWidth + x); };
-      Lanes::Store(Interpolated<kTaps>(weights, sample), out.Row(y) + x,
-                   y + 1 < out.size.height ? out.stride : 0);
+#pragma GCC unroll 1
+  for (int x = 0; x < kWidth; x += Lanes::kAcross) {
+    Vector rows[kRows + kTaps - 1];
+    const uint16_t* from = in + x;
+    uint16_t* to = out + x;
+#pragma GCC unroll 24
+    for (int y = 0; y < kRows + kTaps - 1; ++y, from += in_stride) {
+      rows[y] = Interpolated<kTaps>(
+          weights[0], [&](int k) HWY_ATTR { return Lanes::Load(from + k, kRows * in_stride); });
+      if (y < kTaps - 1) continue;
+      Lanes::Store(
+          Interpolated<kTaps>(weights[1], [&](int k) HWY_ATTR { return rows[y + 1 - kTaps + k]; }),
+          to, kRows * out_stride);
+      to += out_stride;
     }
   }
 }
 
-template <int kWidth>
-HWY_INLINE void CopyStrip(const uint16_t* in, ptrdiff_t stride, const Tile out) {
-#pragma GCC unroll 4
-  for (int y = 0; y < out.size.height; ++y, in += stride)
-    std::memcpy(out.Row(y), in, kWidth * sizeof(uint16_t));
-}
-
-template <int kTaps, int kWidth>
-HWY_INLINE void MoveStrip(const WorkPlane& source, const Warp::Phases& phases, Shift shift, int x,
+template <int kTaps, int kWidth, int kHeight>
+HWY_INLINE void MovePiece(const WorkPlane& source, const Warp::Phases& phases, Shift shift, int x,
                           int y, const Tile& out, Arena arena) {
+  constexpr int kBefore = kTaps / 2 - 1;
   const Shift phase = {shift.x & (Shift::kWhole - 1), shift.y & (Shift::kWhole - 1)};
-  // Whole vectors may read a row more.
-  const Tile in = source.View({x + (shift.x >> Shift::kBits) - (kTaps / 2 - 1),
-                               y + (shift.y >> Shift::kBits) - (kTaps / 2 - 1),
-                               {out.size.width + kTaps - 1, out.size.height + kTaps}},
+  const Tile in = source.View({x + (shift.x >> Shift::kBits) - kBefore,
+                               y + (shift.y >> Shift::kBits) - kBefore,
+                               {kWidth + kTaps - 1, kHeight + kTaps - 1}},
                               arena);
-  if (phase == Shift{})
-    return CopyStrip<kWidth>(in.Row(kTaps / 2 - 1) + kTaps / 2 - 1, in.stride, out);
-  ResampleStrip<kTaps, kWidth>(in.origin, in.stride, phases[phase.x], phases[phase.y], out);
+  if ((phase.x | phase.y) != 0)
+    return Resample<kTaps, kWidth, kHeight>(in.origin, in.stride, phases[phase.x], phases[phase.y],
+                                            out.origin, out.stride);
+#pragma GCC unroll 4
+  for (int row = 0; row < kHeight; ++row)
+    std::memcpy(out.Row(row), in.Row(kBefore + row) + kBefore, kWidth * sizeof(uint16_t));
+}
+
+template <int kTaps, int kHeight>
+HWY_FLATTEN void MoveRow(const WorkPlane& shared_source, const Warp::Phases& phases,
+                         const Warp::Row& shared_row, const Arena& arena) {
+  const WorkPlane source = shared_source;
+  const Warp::Row row = shared_row;
+  const int right = row.x + row.out.size.width;
+  const int piece = std::min(1 << row.side_bits, kPiece);
+  for (int x = row.x, next = 0; x < right; x = next) {
+    next = std::min((x & -piece) + piece, right);
+    const Shift shift = row.shifts[(x >> row.side_bits) - (row.x >> row.side_bits)];
+    const Tile to = row.out.Part(x - row.x, 0);
+    if (next - x <= kPiece / 2) {
+      MovePiece<kTaps, kPiece / 2, kHeight>(source, phases, shift, x, row.y, to, arena);
+    } else {
+      MovePiece<kTaps, kPiece, kHeight>(source, phases, shift, x, row.y, to, arena);
+    }
+  }
 }
 
 template <int kTaps>
-HWY_FLATTEN void MoveBlocks(const WorkPlane& source, Size subsampling, const MotionField& motion,
-                            const Warp::Phases& phases, bool whole_samples, const Block region,
-                            const Tile out, const Arena& arena) {
-  const Size shrink = {Log2(subsampling.width), Log2(subsampling.height)};
-  const Size side = {Log2(motion.Side()) - shrink.width, Log2(motion.Side()) - shrink.height};
-  const int last = motion.Count().width - 1;
-  const int right = region.x + region.size.width;
-  const int bottom = region.y + region.size.height;
-  for (int y = region.y, next_y = 0; y < bottom; y = next_y) {
-    next_y = std::min(((y >> side.height) + 1) * (1 << side.height), bottom);
-    const Shift* shifts = &motion.Nearest(0, y >> side.height);
-    for (int x = region.x, next_x = 0; x < right; x = next_x) {
-      next_x = std::min(((x >> side.width) + 1) * (1 << side.width), right);
-      const Shift pixels = shifts[std::clamp(x >> side.width, 0, last)];
-      const Shift exact = {(pixels.x + subsampling.width / 2) >> shrink.width,
-                           (pixels.y + subsampling.height / 2) >> shrink.height};
-      const Shift shift = whole_samples ? exact.Rounded() : exact;
-      const Tile to = out.Part(x - region.x, y - region.y, {next_x - x, next_y - y});
-      if (to.size.width <= 8) {
-        MoveStrip<kTaps, 8>(source, phases, shift, x, y, to, arena);
-      } else if (to.size.width <= 16) {
-        MoveStrip<kTaps, 16>(source, phases, shift, x, y, to, arena);
-      } else {
-        MoveStrip<kTaps, kMostSide>(source, phases, shift, x, y, to, arena);
-      }
-    }
-  }
+void MoveWith(const WorkPlane& source, const Warp::Phases& phases, const Warp::Row& row,
+              const Arena& arena) {
+  (row.out.size.height <= kPiece / 2 ? MoveRow<kTaps, kPiece / 2>
+                                     : MoveRow<kTaps, kPiece>)(source, phases, row, arena);
 }
 
 }  // namespace
 
-void Move(const WorkPlane& source, Size subsampling, const MotionField& motion,
-          const Warp::Phases& phases, Resampling resampling, const Block& region, const Tile& out,
+void Move(const WorkPlane& source, const Warp::Phases& phases, int taps, const Warp::Row& row,
           const Arena& arena) {
-  (resampling == Resampling::kLong
-       ? MoveBlocks<Warp::kMostTaps>
-       : MoveBlocks<static_cast<int>(Resampling::kShort)>)(source, subsampling, motion, phases,
-                                                           resampling == Resampling::kNearest,
-                                                           region, out, arena);
+  (taps == Warp::kMostTaps
+       ? MoveWith<Warp::kMostTaps>
+       : MoveWith<static_cast<int>(Resampling::kShort)>)(source, phases, row, arena);
 }
 
 }  // namespace bilateral::denoise::HWY_NAMESPACE
@@ -162,10 +152,10 @@ Warp::Phases Warp::LanczosPhases(int taps) {
   return phases;
 }
 
-void Warp::Run(const WorkPlane& source, Size subsampling, const MotionField& motion,
-               Resampling resampling, const Block& region, const Tile& out, Arena arena) const {
-  move_(source, subsampling, motion, resampling == Resampling::kLong ? long_phases_ : short_phases_,
-        resampling, region, out, arena);
+void Warp::Run(const WorkPlane& source, Resampling resampling, const Row& row,
+               const Arena& arena) const {
+  move_(source, resampling == Resampling::kLong ? long_phases_ : short_phases_,
+        static_cast<int>(resampling), row, arena);
 }
 
 }  // namespace bilateral::denoise

@@ -7,16 +7,26 @@
 namespace bilateral::denoise {
 
 // The taps of the resampling filter along each axis. Its blur builds up from frame to frame.
-enum class Resampling { kNearest = 1, kShort = 4, kLong = 8 };
+enum class Resampling { kNearest = 1, kShort = 4, kLong = 6 };
 
 class Warp {
  public:
   explicit Warp(SimdTarget target);
 
-  // Fills `out` with what `motion` brings to `region` of `source`, one sample of which spans
-  // `subsampling` pixels. Writes up to a vector past the end of each row.
-  void Run(const WorkPlane& source, Size subsampling, const MotionField& motion,
-           Resampling resampling, const Block& region, const Tile& out, Arena arena) const;
+  static constexpr int kLargestPiece = 16;
+
+  // Some rows of neighbouring blocks, each with its own shift.
+  struct Row {
+    int x = 0;
+    int y = 0;
+    int side_bits = 0;              // the blocks' width is this power of two
+    const Shift* shifts = nullptr;  // in sixteenths of a sample, from the block at `x` on
+    Tile out;                       // up to kLargestPiece rows
+  };
+
+  // Fills `row.out` with what the shifts bring there. Writes up to 7 rows and columns further.
+  void Run(const WorkPlane& source, Resampling resampling, const Row& row,
+           const Arena& arena) const;
 
   static constexpr int kMostTaps = static_cast<int>(Resampling::kLong);
   // What each sample adds to the one before the place, as a fraction.
@@ -28,8 +38,7 @@ class Warp {
 
   Phases short_phases_;
   Phases long_phases_;
-  void (*move_)(const WorkPlane& source, Size subsampling, const MotionField& motion,
-                const Phases& phases, Resampling resampling, const Block& region, const Tile& out,
+  void (*move_)(const WorkPlane& source, const Phases& phases, int taps, const Row& row,
                 const Arena& arena);
 };
 

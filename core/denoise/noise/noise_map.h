@@ -24,7 +24,7 @@ class NoiseMap {
   static constexpr int kEntries = BrightnessAxis::kBins << kEntryBits;
 
   BrightnessAxis axis_;
-  std::array<float, kEntries> shares_{};  // where the shading is strongest
+  std::array<uint16_t, kEntries> shares_{};  // where the shading is strongest
   float shading_ = 0;
   float largest_ = 0;
   Tile brightness_;

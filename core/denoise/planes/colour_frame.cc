@@ -79,6 +79,19 @@ InputRows ColourFrame::Input(int plane) const {
                fields_);
 }
 
+void ColourFrame::Fetch(int colour, const Block& pixels) const {
+  const int plane = places_[colour].plane;
+  const InputRows rows = Input(plane);
+  const auto [x, y, size] = InPackingUnits(plane, pixels);
+  const ptrdiff_t group_bytes = readers_[plane].Samples().GroupBytes();
+  const int last = std::min(x + size.width, readers_[plane].Groups()) - 1;
+  for (int row = y; row < std::min(y + size.height, rows.count); ++row) {
+    __builtin_prefetch(rows.data + row * rows.stride + x * group_bytes);
+    __builtin_prefetch(rows.data + row * rows.stride + last * group_bytes);
+  }
+  asm volatile("");  // or GCC takes the function for one with no effect
+}
+
 Tiles ColourFrame::LoadPlane(int plane, const Block& pixels, Size halo, Arena& arena) const {
   Block units = InPackingUnits(plane, pixels);
   units.size = InWholeGroups(units.size);

@@ -46,6 +46,8 @@ class ColourFrame {
 
   // Rows of fewer samples are unpacked one by one, which takes longer.
   int NarrowestLoad() const;
+  // Starts to bring a small block of the input into the cache.
+  void Fetch(int colour, const Block& pixels) const;
   // Those `colours` of a block of luma pixels, in whole groups, with `halo` samples around them.
   PerColour<Tile> Load(Span colours, const Block& pixels, Size halo, Arena& arena) const;
 

@@ -306,6 +306,12 @@ inline Tile CarveCorrections(Size size, Arena& arena) {
   return CarveTile({width, size.height + 2 * kCell}, arena).Part(kTileAlignment, kCell, size);
 }
 
+struct Unlimited {
+  HWY_INLINE I16 operator()(I16 correction, I16 /*sample*/, int /*x*/, int /*y*/) const {
+    return correction;
+  }
+};
+
 // out = in - limited(correction, in, x, y). Writes nothing past the width of `out`.
 template <typename Limited>
 HWY_INLINE void SubtractCorrections(const Tile in, const Tile corrections, int fraction_bits,
@@ -314,7 +320,6 @@ HWY_INLINE void SubtractCorrections(const Tile in, const Tile corrections, int f
   const I16 to_units = SignedWords((1 << (15 - fraction_bits)) - 1);
   const int width = out.size.width;
   for (int y = 0; y < out.size.height; ++y) {
-    FetchAhead(out, y, width);
     const auto corrected = [&](int x) HWY_ATTR {
       const I16 own = LoadWords(in.Row(y) + x);
       return hn::SaturatedSub(
@@ -327,7 +332,7 @@ HWY_INLINE void SubtractCorrections(const Tile in, const Tile corrections, int f
       continue;
     }
     const int last = width - kWordLanes;
-#pragma GCC unroll 2
+#pragma GCC unroll 4
     for (int x = 0; x < last; x += kWordLanes) StoreWords(corrected(x), out.Row(y) + x);
     StoreWords(corrected(last), out.Row(y) + last);
   }

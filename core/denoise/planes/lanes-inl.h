@@ -112,7 +112,7 @@ HWY_INLINE I32 AddPairs(I16 words, I32 sums) {
 #elif BILATERAL_NEON
   return I32(vpadalq_s16(sums.raw, words.raw));
 #else
-  return hn::Add(sums, DotWordPairs(words, SignedWords(1)));
+  return AddWordPairs(words, SignedWords(1), sums);
 #endif
 }
 
@@ -125,6 +125,9 @@ class ProductSums {
   HWY_INLINE void Add(I16 a, I16 b) {
     first_ = hn::Add(first_, hn::Mul(hn::PromoteTo(kI32, a), hn::PromoteTo(kI32, b)));
   }
+  HWY_INLINE I32 Total() const { return hn::Add(first_, second_); }
+#elif BILATERAL_X86_BYTES
+  HWY_INLINE void Add(I16 a, I16 b) { first_ = AddWordPairs(a, b, first_); }
   HWY_INLINE I32 Total() const { return hn::Add(first_, second_); }
 #else
   HWY_INLINE void Add(I16 a, I16 b) {

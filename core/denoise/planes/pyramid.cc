@@ -31,23 +31,56 @@ void HalveAroundHoles(const Tile& fine, const Tile& coarse, int hole) {
   }
 }
 
-void HalveTile(const Tile& fine, const Tile& coarse, Hole hole) {
-  if (hole) return HalveAroundHoles(fine, coarse, *hole);
-  const Size size = coarse.size;
-  for (int y = 0; y < size.height; ++y) {
-    const uint16_t* const rows[] = {fine.Row(2 * y), fine.Row(2 * y + 1)};
-    uint16_t* out = coarse.Row(y);
-    FetchAhead(fine, 2 * y, fine.size.width);
-    FetchAhead(fine, 2 * y + 1, fine.size.width);
-    for (int x = 0; x < size.width; x += kFloatLanes) {
-      I32 sums = hn::Set(kI32, 2);
-#pragma GCC unroll 4
-      for (int i = 0; i < 2 * kSteps; ++i) {
-        sums = AddPairs(LoadWords(rows[i % 2] + 2 * x + i / 2), sums);
-      }
-      StorePairs(hn::ShiftRight<2>(sums), out + x);
+// The sums of the pairs of samples from `words` on, over `kRows` rows.
+template <int kRows>
+HWY_INLINE I32 SumsOfPairs(const uint16_t* words, ptrdiff_t stride, I32 sums) {
+#pragma GCC unroll 8
+  for (int i = 0; i < kRows * kSteps; ++i)
+    sums = AddPairs(LoadWords(words + i % kRows * stride + i / kRows), sums);
+  return sums;
+}
+
+// The sums of neighbouring lanes: those of `first`, then those of `second`.
+HWY_INLINE I32 AddNeighbours(I32 first, I32 second) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Add(first, second);
+#else
+  return hn::Add(hn::ConcatEven(kI32, second, first), hn::ConcatOdd(kI32, second, first));
+#endif
+}
+
+// Each sample of `coarse` becomes the rounded mean of 2^kBits samples squared.
+template <int kBits>
+void Shrink(const Tile fine, const Tile coarse) {
+  constexpr int kSide = 1 << kBits;
+  const I32 rounding = hn::Set(kI32, kSide);
+  for (int y = 0; y < coarse.size.height; ++y) {
+    const uint16_t* from = fine.Row(kSide * y);
+    if (kBits == 1) {
+      FetchAhead(fine, 2 * y, fine.size.width);
+      FetchAhead(fine, 2 * y + 1, fine.size.width);
     }
+    const auto means = [&](int x) HWY_ATTR {
+      const I32 sums = SumsOfPairs<kSide>(from + kSide * x, fine.stride, rounding);
+      if constexpr (kBits == 1) return hn::ShiftRight<2>(sums);
+      return hn::ShiftRight<4>(AddNeighbours(
+          sums, SumsOfPairs<kSide>(from + kSide * x + 2 * kFloatLanes, fine.stride, rounding)));
+    };
+    uint16_t* out = coarse.Row(y);
+#pragma GCC unroll 2
+    for (int x = 0; x < coarse.size.width; x += kFloatLanes) StorePairs(means(x), out + x);
   }
+}
+
+void HalveTile(const Tile& fine, const Tile& coarse, Hole hole) {
+  hole ? HalveAroundHoles(fine, coarse, *hole) : Shrink<1>(fine, coarse);
+}
+
+void QuarterTile(const Tile& fine, const Tile& coarse, Hole hole, Arena arena) {
+  if (!hole) return Shrink<2>(fine, coarse);
+  const Tile half = CarveTile(Halved(fine.size), arena);
+  HalveAroundHoles(fine, half, *hole);
+  HalveAroundHoles(half, coarse, *hole);
 }
 
 HWY_INLINE I16 QuarterOfTheWay(I16 from, I16 to) {
@@ -76,6 +109,7 @@ void AddEnlarged(const Tile fine, const Tile coarse, const Tile out, int hole, A
     uint16_t* const sums[] = {y > 0 ? out.Row(rows[0]) : widened.Row(2),
                               2 * y < out.size.height ? out.Row(rows[1]) : widened.Row(2)};
     for (const int row : rows) FetchAhead(fine, row, width);
+#pragma GCC unroll 2
     for (int x = 0; x < width; x += kWordLanes) {
       const I16 above = LoadWords(upper + x);
       const I16 below = LoadWords(lower + x);
@@ -102,6 +136,7 @@ void Subtract(const Tile& a, const Tile& b, const Tile& out) {
   for (int y = 0; y < size.height; ++y) {
     const uint16_t* const rows[] = {a.Row(y), b.Row(y)};
     uint16_t* differences = out.Row(y);
+#pragma GCC unroll 4
     for (int x = 0; x < size.width; x += kWordLanes) {
       StoreWords(hn::SaturatedSub(LoadWords(rows[0] + x), LoadWords(rows[1] + x)), differences + x);
     }
@@ -111,7 +146,7 @@ void Subtract(const Tile& a, const Tile& b, const Tile& out) {
 }  // namespace
 
 const PyramidKernels* PyramidKernelTable() {
-  static constexpr PyramidKernels kTable = {HalveTile, AddEnlargedTile, Subtract};
+  static constexpr PyramidKernels kTable = {HalveTile, QuarterTile, AddEnlargedTile, Subtract};
   return &kTable;
 }
 

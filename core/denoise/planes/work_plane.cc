@@ -1,6 +1,7 @@
 #include "core/denoise/planes/work_plane.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace bilateral::denoise {
 
@@ -27,20 +28,31 @@ void WorkPlane::Fetch(const Block& block) const {
 void WorkPlane::MirrorMargins() const {
   const auto [width, height] = samples_.size;
   if (width == 0) return;
-  std::array<int, kMargin> left;
-  std::array<int, kMargin> right;
-  for (int i = 0; i < kMargin; ++i) {
-    left[i] = Mirror(-1 - i, width);
-    right[i] = Mirror(width + i, width);
-  }
+  // Four samples at a time.
+  const auto reverse = [](const uint16_t* from, uint16_t* to) {
+#pragma GCC unroll 4
+    for (int i = 0; i < kMargin; i += 4) {
+      constexpr uint64_t kEven = 0x0000FFFF0000FFFF;
+      uint64_t four = 0;
+      std::memcpy(&four, from + kMargin - 4 - i, sizeof four);
+      four = four << 32 | four >> 32;
+      four = (four & kEven) << 16 | (four >> 16 & kEven);
+      std::memcpy(to + i, &four, sizeof four);
+    }
+  };
   for (int y = 0; y < height; ++y) {
     constexpr int kRowsAhead = 8;  // within the margin
     for (const int x : {-1, 0, width - 1, width + kMargin - 1})
       __builtin_prefetch(samples_.Row(y + kRowsAhead) + x);
     uint16_t* row = samples_.Row(y);
+    if (width > kMargin) {
+      reverse(row + 1, row - kMargin);
+      reverse(row + width - 1 - kMargin, row + width);
+      continue;
+    }
     for (int i = 0; i < kMargin; ++i) {
-      row[-1 - i] = row[left[i]];
-      row[width + i] = row[right[i]];
+      row[-1 - i] = row[Mirror(-1 - i, width)];
+      row[width + i] = row[Mirror(width + i, width)];
     }
   }
   for (int i = 0; i < kMargin; ++i) {

@@ -120,7 +120,7 @@ class WorkPlane {
 
 // Gives every thread enough scratch memory for any pass, and calls task(plane, block, arena).
 template <typename Task>
-void RunPass(Workers& workers, const PerPlane<BlockGrid>& grids, const Task& task) {
+void RunLastPass(Workers& workers, const PerPlane<BlockGrid>& grids, const Task& task) {
   // The last pass holds most: 4 channels in and out, 3 colours twice, and 8 tiles of work.
   constexpr size_t kMostTiles = 22;
   constexpr Size kLargestTile = {kWideBlock.width + 2 * PlaneReader::kMaxOverhang,
@@ -131,10 +131,18 @@ void RunPass(Workers& workers, const PerPlane<BlockGrid>& grids, const Task& tas
   });
 }
 
+// The same, and keeps the helpers awake for the next pass.
+template <typename Task>
+void RunPass(Workers& workers, const PerPlane<BlockGrid>& grids, const Task& task) {
+  RunLastPass(workers, grids, task);
+  workers.Pool().Announce();
+}
+
 // Calls planes(colour).MirrorMargins() for each of the first `colours`.
 template <typename Planes>
 void MirrorMargins(Workers& workers, int colours, const Planes& planes) {
   workers.Pool().Run(colours, [&](int colour, int /*thread*/) { planes(colour).MirrorMargins(); });
+  workers.Pool().Announce();
 }
 
 }  // namespace bilateral::denoise

@@ -8,6 +8,7 @@ namespace bilateral::denoise {
 namespace {
 
 constexpr Size kPatch = {kPatchSide, kPatchSide};
+static_assert(kPatchSide == Warp::kLargestPiece);
 constexpr Size kStrip = {kPatchesPerStrip * kPatchSide, kPatchSide};
 // Patches are at least this far apart on average.
 constexpr int kLeastSpacing = kPatchSide / 2;
@@ -31,19 +32,6 @@ bool FillHoles(const Tile& patch, uint16_t hole) {
     last = at(i) = at(i) == hole ? last : at(i);
   }
   return holes <= kMostHoles;
-}
-
-// Over the cells that a patch touches most, with the bands weighted as in white noise.
-float NoiseLeft(const Prediction& prediction, int colour, const Block& patch, Arena arena) {
-  const Block cells = {(patch.x + kCell / 2) / kCell, (patch.y + kCell / 2) / kCell, {2, 2}};
-  const std::array<Tile, kBands> bands = prediction.NoiseLeft(colour, cells, arena);
-  int total = 0;
-  for (int band = 0; band < kBands; ++band) {
-    const Tile& left = bands[band];
-    total += kBandFrequencies[band] *
-             (left.Row(0)[0] + left.Row(0)[1] + left.Row(1)[0] + left.Row(1)[1]);
-  }
-  return static_cast<float>(total) / (4 * kFrequencies * kWholeShare);
 }
 
 }  // namespace
@@ -112,9 +100,13 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
       const Block& place = places_[first + i];
       const Size pixels = {std::max(kPatchSide, frame.NarrowestLoad()) * span.width,
                            kPatchSide * span.height};
+      if (first + i + 1 < static_cast<int>(places_.size())) {
+        const Block& next = places_[first + i + 1];
+        for (int k = colours.low; k <= colours.high; ++k) frame.Fetch(k, {next.x, next.y, pixels});
+      }
       const PerColour<Tile> loaded = frame.Load(colours, {place.x, place.y, pixels}, {}, scratch);
       for (int k = colours.low; k <= colours.high; ++k) {
-        if (prediction != nullptr) prediction->Fetch(k, place_of(k, i));
+        if (prediction != nullptr) prediction->FetchPatch(k, place_of(k, i));
         Copy(loaded[k], patch(pictures[k], i));
       }
     }
@@ -148,10 +140,9 @@ void PatchSampler::ReadStrip(const ColourFrame& frame, const Prediction* predict
     for (int i = 0; i < count; ++i) {
       const Block& pixels = places_[first + i];
       const Block place = place_of(c, i);
-      Arena scratch = arena;
-      Copy(prediction->Samples(c, place, scratch), patch(predicted, i));
+      prediction->Patch(c, place, patch(predicted, i), arena);
       readings[i].moved = prediction->Moved(pixels.x + kPatchSide / 2, pixels.y + kPatchSide / 2);
-      readings[i].history_noise = NoiseLeft(*prediction, c, place, arena);
+      readings[i].history_noise = prediction->NoiseLeftIn(c, place);
       readings[i].residual_samples = patch(residuals, i);
       if (hole && !FillHoles(patch(predicted, i), *hole)) readings[i].usable = false;
     }

@@ -232,8 +232,12 @@ void SpatialFilter::Prepare(const PerColour<Colour>& colours, Quality quality, H
   for (int scale = 2; scale < scales; ++scale) {
     fill(scale, &Scale::samples, Halved(Halved(kLongBlock)),
          [&](const Pyramid& pyramid, const Block& block, Arena arena) {
-           pyramid_kernels_->halve(Samples(pyramid, scale - 1, Doubled(block), arena),
-                                   pyramid.scales[scale].samples.At(block), hole_);
+           const Tile coarse = pyramid.scales[scale].samples.At(block);
+           if (scale > 2)
+             return pyramid_kernels_->halve(Samples(pyramid, scale - 1, Doubled(block), arena),
+                                            coarse, hole_);
+           const Tile fine = Samples(pyramid, 0, Doubled(Doubled(block)), arena);
+           pyramid_kernels_->quarter(fine, coarse, hole_, arena);
          });
   }
   for (int scale = scales - 1; scale > 1; --scale) {

@@ -84,9 +84,7 @@ void Wiener(const WienerRule& rule, const WienerBlock& block, Arena arena) {
                             HWY_ATTR { return hn::Mul(deviations[half], to_corrections); });
     BlendInvertedRows(removals, back, rule.grids, place.grid, place.In(corrections));
   });
-  SubtractCorrections(block.pilot, corrections, rule.grids.fraction_bits, block.out,
-                      [](I16 correction, I16 /*sample*/, int /*x*/, int /*y*/)
-                          HWY_ATTR { return correction; });
+  SubtractCorrections(block.pilot, corrections, rule.grids.fraction_bits, block.out, Unlimited());
 }
 
 }  // namespace bilateral::denoise::HWY_NAMESPACE

@@ -54,7 +54,9 @@ struct MergeBlock {
   };
 
   Tile picture;
-  Tile limits;  // see ResidualBlock
+  // See ResidualBlock.
+  Tile limits;
+  const bool* has_limits = nullptr;
   Tile deviations;
   std::array<History, kMostHistories> histories{};
   int history_count = 0;

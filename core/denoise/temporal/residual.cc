@@ -216,6 +216,8 @@ HWY_INLINE I16 TimesUpToFour(I16 words, float factor) {
 void JudgeBand(const ResidualRule& rule, const ResidualBlock& shared_block, const Band band,
                uint16_t* limited, uint16_t* judged) {
   const ResidualBlock block = shared_block;
+  bool& has_limits = block.has_limits[band.top / kCell];
+  if (block.second && !has_limits) return;
   const int left = block.area.x;
   const int right = left + block.area.size.width;
   for (uint16_t* columns : {band.excesses, limited}) std::fill_n(columns + left - 2, 2, 0);
@@ -234,29 +236,29 @@ void JudgeBand(const ResidualRule& rule, const ResidualBlock& shared_block, cons
     count += hn::AllFalse(kI16, hn::And(unusual, hn::FirstN(kI16, right - x))) ? 0 : 1;
     StoreWords(hn::Zero(kI16), limited + x);
   }
-  // With a second history, the columns that are not judged lose their limits.
-  for (int x = left, next = 0; x < right; x += kWordLanes) {
-    if (next < count && judged[next] == x) {
-      ++next;
-      const I16 cutoff = LoadWords(band.cutoffs + x);
-      StoreWords(
-          (block.second ? JudgeColumns<true>
-                        : JudgeColumns<false>)(block, x, band.top, band.bottom, cutoff, floor_share,
-                                               TimesUpToFour(cutoff, rule.defect_peak)),
-          limited + x);
-    } else {
-#pragma GCC unroll 8
-      for (int y = 0; y < kCell; ++y)
-        StoreWords(no_limit, block.limits.Row(band.top / kCell * kCell + y) + x);
-    }
+  for (int i = 0; i < count; ++i) {
+    const I16 cutoff = LoadWords(band.cutoffs + judged[i]);
+    StoreWords(
+        (block.second ? JudgeColumns<true>
+                      : JudgeColumns<false>)(block, judged[i], band.top, band.bottom, cutoff,
+                                             floor_share, TimesUpToFour(cutoff, rule.defect_peak)),
+        limited + judged[i]);
   }
   std::fill_n(limited + right, 2, 0);
+
   // Where noise has long tails, a few samples reach the cutoff by chance, and would stay as specks.
   constexpr int kShortestLine = 6;
-  for (int i = 0; i < count; ++i) {
-    const int x = judged[i];
-    const auto line = hn::And(may_be_line(x),
-                              hn::Gt(Signed(Around(limited + x)), SignedWords(kShortestLine - 1)));
+  const auto is_line = [&](int x) HWY_ATTR {
+    return hn::And(hn::And(may_be_line(x), hn::FirstN(kI16, right - x)),
+                   hn::And(hn::Gt(LoadWords(limited + x), hn::Zero(kI16)),
+                           hn::Gt(Signed(Around(limited + x)), SignedWords(kShortestLine - 1))));
+  };
+  has_limits = false;
+  for (int i = 0; i < count && !has_limits; ++i)
+    has_limits = !hn::AllFalse(kI16, is_line(judged[i]));
+  for (int x = left; has_limits && x < right; x += kWordLanes) {
+    const auto line = is_line(x);
+#pragma GCC unroll 4
     for (int y = band.top; y < band.bottom; ++y) {
       uint16_t* limits = block.limits.Row(y) + x;
       StoreWords(hn::IfThenElse(line, LoadWords(limits), no_limit), limits);

@@ -35,6 +35,8 @@ struct ResidualBlock {
   Tile noise_left;  // for each cell, in the finest band
   Tile residual;    // 0 where either is a hole
   Tile limits;      // by how much the history may change each sample
+  // For each row of cells, whether it has any. The limits of the others are not written.
+  bool* has_limits = nullptr;
   // With a second history: a limit is only raised, and nothing is repaired.
   bool second = false;
 };

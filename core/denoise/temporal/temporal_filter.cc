@@ -88,7 +88,9 @@ void TemporalFilter::MergeColour(const MergeRule& rule, const Histories& histori
   sides.picture = inside(work.picture, -kCell);
   sides.deviations = inside(work.deviations, -1);
   sides.limits = CarveTile(size, arena);
+  sides.has_limits = arena.Take<bool>(cells.size.height);
   work.limits = inside(sides.limits, kCell);
+  work.has_limits = sides.has_limits + 1;
   work.history_count = histories.count;
   // Holes are counted in whole cells.
   const Block read = Widened(sides.area, 1);
