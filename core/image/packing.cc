@@ -12,7 +12,7 @@
 #include <hwy/highway.h>
 
 #include "core/base/simd/dispatch.h"
-#include "core/base/simd/vectors-inl.h"
+#include "core/base/simd/native_ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
@@ -71,21 +71,6 @@ HWY_INLINE void SplitBytes(U16 words, U16& first, U16& second) {
   second = hn::ShiftRight<8>(words);
 }
 HWY_INLINE U16 JoinBytes(U16 first, U16 second) { return hn::Or(first, hn::ShiftLeft<8>(second)); }
-
-HWY_INLINE void Deinterleave(U16 low, U16 high, U16& even, U16& odd) {
-  even = hn::ConcatEven(kU16, high, low);
-  odd = hn::ConcatOdd(kU16, high, low);
-}
-HWY_INLINE void Interleave(U16 even, U16 odd, U16& low, U16& high) {
-  const hn::Half<hn::ScalableTag<uint16_t>> half;
-  const hn::RepartitionToWide<hn::ScalableTag<uint16_t>> wide;
-  const auto join = [&](auto first, auto second) HWY_ATTR {
-    return hn::BitCast(
-        kU16, hn::Or(hn::PromoteTo(wide, first), hn::ShiftLeft<16>(hn::PromoteTo(wide, second))));
-  };
-  low = join(hn::LowerHalf(half, even), hn::LowerHalf(half, odd));
-  high = join(hn::UpperHalf(half, even), hn::UpperHalf(half, odd));
-}
 
 // A codec turns kWordLanes groups into kVectors vectors of samples, and back. Vector i belongs to
 // channel i, unless kPairs.
@@ -169,24 +154,12 @@ struct Deep {
       v[i] = hn::Min(hn::ShiftRightSame(InByteOrder(LoadWords(bytes, i)), shift), Words(peak));
     }
     if constexpr (kChannels == 2) Deinterleave(v[0], v[1], v[0], v[1]);
-    if constexpr (kChannels == 4) {
-      U16 mixed[4];
-      Deinterleave(v[0], v[1], mixed[0], mixed[2]);
-      Deinterleave(v[2], v[3], mixed[1], mixed[3]);
-      Deinterleave(mixed[0], mixed[1], v[0], v[2]);
-      Deinterleave(mixed[2], mixed[3], v[1], v[3]);
-    }
+    if constexpr (kChannels == 4) Deinterleave4(v);
   }
 
   HWY_INLINE void Write(U16* v, uint8_t* bytes) const {
     if constexpr (kChannels == 2) Interleave(v[0], v[1], v[0], v[1]);
-    if constexpr (kChannels == 4) {
-      U16 mixed[4];
-      Interleave(v[0], v[2], mixed[0], mixed[1]);
-      Interleave(v[1], v[3], mixed[2], mixed[3]);
-      Interleave(mixed[0], mixed[2], v[0], v[1]);
-      Interleave(mixed[1], mixed[3], v[2], v[3]);
-    }
+    if constexpr (kChannels == 4) Interleave4(v);
     for (int i = 0; i < kChannels; ++i) {
       StoreWords(InByteOrder(hn::ShiftLeftSame(v[i], shift)), bytes, i);
     }

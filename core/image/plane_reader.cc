@@ -61,7 +61,7 @@ void PlaneReader::Load(const InputRows& rows, const Block& block, Size halo,
   const int left = block.x - halo.width;
   const int right = block.x + block.size.width + halo.width;
   // A block that overhangs the plane mirrors samples from further left than its halo.
-  const int first = std::max(std::min(left, 2 * (groups_ - 1) - right), 0);
+  const int first = std::max(std::clamp(2 * (groups_ - 1) - right, left - kMaxOverhang, left), 0);
   const int height = block.size.height + 2 * halo.height;
   Tiles targets = tiles;
   for (int c = 0; c < packing_.channels; ++c) {

@@ -16,7 +16,8 @@ struct Block {
 
 class PlaneReader {
  public:
-  // How far a block may reach past the right edge of the plane.
+  // This far past the right edge of the plane, and a halo further, samples are true mirror images.
+  // A block may reach further, where no pixel of the plane reads.
   static constexpr int kMaxOverhang = 96;
 
   PlaneReader(const Layout& layout, int plane, SimdTarget target);

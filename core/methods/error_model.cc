@@ -34,6 +34,7 @@ ErrorModel::ErrorModel(const ChannelSpec& spec)
   bins = total * spec.ByQuality(0.45, 0.6, 0.35);
   correction = total * spec.ByQuality(0.4, 0.4, 0.25);
   plain_cells = total * spec.ByQuality(0.82, 1.0, 0.65);
+  harmonic_cells = total * spec.ByQuality(1.0, 1.0, 0.5);
   window_pixel = level * worst_pixel * spec.ByQuality(0.46, 0.55, 0.46);
   plain_pixel = lone_pixel * 2 / 3 / crowding;
 

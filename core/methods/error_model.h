@@ -15,6 +15,12 @@
 
 namespace bilateral {
 
+// The least and the greatest of some figure.
+struct Interval {
+  double low = 0;
+  double high = 0;
+};
+
 // In counts of the samples that the range kernel compares.
 struct ErrorModel {
   explicit ErrorModel(const ChannelSpec& spec);
@@ -29,13 +35,14 @@ struct ErrorModel {
 
   // Budgets for the root mean square. Errors of different kinds peak on different pictures, so
   // their squares add.
-  double total;        // what rounding the output leaves
-  double taps;         // for leaving out a window's lightest taps, on stripes
-  double dots;         // for the same, on a lattice of dots
-  double weights;      // for a window's approximate range weights
-  double bins;         // for the spacing of a histogram's bins; its cells get the rest
-  double correction;   // for the bias correction of those cells, where there is no bias
-  double plain_cells;  // for the cells of the published methods, on photos
+  double total;           // what rounding the output leaves
+  double taps;            // for leaving out a window's lightest taps, on stripes
+  double dots;            // for the same, on a lattice of dots
+  double weights;         // for a window's approximate range weights
+  double bins;            // for a histogram's bins, or a fit of harmonics; cells get the rest
+  double correction;      // for the bias correction of those cells, where there is no bias
+  double plain_cells;     // for the cells of the published methods, on photos
+  double harmonic_cells;  // the most for those of the harmonic filter
 
   // Budgets for one pixel.
   double lone_pixel;

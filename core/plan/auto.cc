@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/methods/chebyshev/chebyshev.h"
 #include "core/methods/direct/direct.h"
+#include "core/methods/fourier/fourier.h"
 #include "core/methods/levels/levels.h"
 
 namespace bilateral {
@@ -38,7 +38,7 @@ std::unique_ptr<BlockFilter> MakeAutoFilter(const ChannelSpec& spec) {
     least = TypicalWork(*window, spec);
     best = std::move(window);
   };
-  take_if_cheaper(MakeNearBlurFilter(spec));
+  take_if_cheaper(MakeHarmonicFilter(spec));
   if (kLeastWorkPerTap * spec.spatial.Taps() <= least) take_if_cheaper(MakeDirectFilter(spec));
   return best;
 }

@@ -110,7 +110,7 @@ FilterChoice ChannelPlan::HandOverFor(const char* need) {
         std::string("method=") + MethodName(method_) + " needs " + need + "; using method=auto";
     substitute_ = WithFallback(MakeAutoFilter(spec_));
     substitute_.warning = warning_.c_str();
-    substitute_.error_bound = method_ == Method::kFourier ? kNoErrorBound : 0;
+    if (method_ == Method::kFourier) substitute_.error_bound = kNoErrorBound;
     substitute_.handed_over = true;
   }
   return substitute_;
@@ -123,7 +123,12 @@ FilterChoice ChannelPlan::WithFallback(std::unique_ptr<BlockFilter> filter) {
   constexpr double kMostSigmas = 400;
   const double most_span = kMostSigmas * std::max(spec_.range.sigma, 1.0);
   usual_ = std::move(filter);
-  const FilterChoice usual = {usual_.get(), usual_->OwnPrepass(), WarningIfSlow(spec_, method_)};
+  FilterChoice usual = {usual_.get(), usual_->OwnPrepass(), WarningIfSlow(spec_, method_)};
+  if (usual_->Traits().method == Method::kFourier) {
+    // A constant, and two components for each further term.
+    usual.terms = 1 + static_cast<int>(usual_->Traits().fixed_components) / 2;
+    usual.error_bound = kNoErrorBound;
+  }
   if (usual_->Traits().components_per_count == 0 || spec_.RangePeak() <= most_span) return usual;
   const auto fall_back = [this] {
     if (!fallback_) fallback_ = MakeFallbackFilter(spec_);

@@ -27,6 +27,8 @@ namespace bilateral::HWY_NAMESPACE {
 
 #if BILATERAL_HAS_WORD_KERNELS
 
+constexpr bool kHas32Registers = BILATERAL_X86_BYTES == 64 || BILATERAL_NEON;
+
 // For a vector that one round of a loop hands to the next. Otherwise GCC copies it in every round,
 // to keep it in two registers under two types.
 template <typename Vector>
@@ -105,6 +107,38 @@ HWY_INLINE I32 AddWordPairs(I16 first, I16 second, I32 sum) {
 #else
   return hn::Add(sum, DotWordPairs(first, second));
 #endif
+}
+
+// Between two vectors of consecutive words, and their even and their odd words.
+HWY_INLINE void Deinterleave(U16 low, U16 high, U16& even, U16& odd) {
+  even = hn::ConcatEven(kU16, high, low);
+  odd = hn::ConcatOdd(kU16, high, low);
+}
+HWY_INLINE void Interleave(U16 even, U16 odd, U16& low, U16& high) {
+  const hn::Half<hn::ScalableTag<uint16_t>> half;
+  const hn::RepartitionToWide<hn::ScalableTag<uint16_t>> wide;
+  const auto join = [&](auto first, auto second) HWY_ATTR {
+    return hn::BitCast(
+        kU16, hn::Or(hn::PromoteTo(wide, first), hn::ShiftLeft<16>(hn::PromoteTo(wide, second))));
+  };
+  low = join(hn::LowerHalf(half, even), hn::LowerHalf(half, odd));
+  high = join(hn::UpperHalf(half, even), hn::UpperHalf(half, odd));
+}
+
+// The same for four vectors, and every fourth word.
+HWY_INLINE void Deinterleave4(U16* v) {
+  U16 mixed[4];
+  Deinterleave(v[0], v[1], mixed[0], mixed[2]);
+  Deinterleave(v[2], v[3], mixed[1], mixed[3]);
+  Deinterleave(mixed[0], mixed[1], v[0], v[2]);
+  Deinterleave(mixed[2], mixed[3], v[1], v[3]);
+}
+HWY_INLINE void Interleave4(U16* v) {
+  U16 mixed[4];
+  Interleave(v[0], v[2], mixed[0], mixed[1]);
+  Interleave(v[1], v[3], mixed[2], mixed[3]);
+  Interleave(mixed[0], mixed[2], v[0], v[1]);
+  Interleave(mixed[1], mixed[3], v[2], v[3]);
 }
 
 // Saturates.

@@ -69,6 +69,14 @@ void Convolve(const Node* in, ptrdiff_t step, const std::vector<Tap>& taps, cons
   }
 }
 
+template <typename Node, typename Tap>
+auto ConvolverFor(const std::vector<Tap>& taps) {
+  if (taps.size() == 2) return Convolve<Node, Tap, 1>;
+  if (taps.size() == 3) return Convolve<Node, Tap, 2>;
+  if (taps.size() == 4) return Convolve<Node, Tap, 3>;
+  return taps.size() == 5 ? Convolve<Node, Tap, 4> : Convolve<Node, Tap, -1>;
+}
+
 }  // namespace bilateral::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -5,4 +5,5 @@ core_sources += files(
   'moving_sum_smoother.cc',
   'separable_smoother.cc',
   'separable_terms.cc',
+  'tent_axis.cc',
 )

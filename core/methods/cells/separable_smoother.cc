@@ -54,9 +54,9 @@ class SeparableSmoother : public Smoother {
       const bool last = &term == &terms_.back();
       float* out = last ? plane : temp + Padded(cells);
       const Tap least = kWords && last ? 0 : std::numeric_limits<Tap>::lowest();
-      ConvolverFor(term.down)(plane, cells.width, term.down, nullptr, least, temp, count);
-      ConvolverFor(term.across)(temp, 1, term.across, so_far, least, out,
-                                count - 2 * grid_.radius.width);
+      ConvolverFor<float>(term.down)(plane, cells.width, term.down, nullptr, least, temp, count);
+      ConvolverFor<float>(term.across)(temp, 1, term.across, so_far, least, out,
+                                       count - 2 * grid_.radius.width);
       so_far = out;
     }
   }
@@ -71,13 +71,6 @@ class SeparableSmoother : public Smoother {
 
   static size_t Padded(Size cells) {
     return RoundUp<size_t>(cells.Area(), size_t{4} * kFloatLanes);
-  }
-
-  static auto ConvolverFor(const std::vector<Tap>& taps) {
-    if (taps.size() == 2) return Convolve<float, Tap, 1>;
-    if (taps.size() == 3) return Convolve<float, Tap, 2>;
-    if (taps.size() == 4) return Convolve<float, Tap, 3>;
-    return taps.size() == 5 ? Convolve<float, Tap, 4> : Convolve<float, Tap, -1>;
   }
 
   std::vector<Term> terms_;

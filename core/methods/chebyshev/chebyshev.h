@@ -29,14 +29,6 @@ GaussPolynomial FitGaussPolynomial(const ChannelSpec& spec, int degree);
 std::unique_ptr<BlockFilter> MakeChebyshevFilter(const ChannelSpec& spec,
                                                  const GaussPolynomial& polynomial);
 
-// The shortest series that keeps spec.quality with one window for all values, p and q running from
-// -1 to 1. Empty if the range sigma is too narrow for that.
-std::vector<double> FitWholeRange(const ChannelSpec& spec);
-
-// Without cells, so no pattern aliases, at a cost that grows with the radius.
-// Null unless the range kernel is a wide Gaussian, and the spatial one small and separable.
-std::unique_ptr<BlockFilter> MakeNearBlurFilter(const ChannelSpec& spec);
-
 }  // namespace bilateral
 
 #endif  // BILATERAL_CORE_METHODS_CHEBYSHEV_CHEBYSHEV_H_

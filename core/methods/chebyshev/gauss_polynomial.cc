@@ -3,8 +3,8 @@
 #include <optional>
 #include <utility>
 
+#include "core/base/arithmetic.h"
 #include "core/methods/chebyshev/chebyshev.h"
-#include "core/methods/error_model.h"
 
 namespace bilateral {
 namespace {
@@ -89,28 +89,6 @@ GaussPolynomial WidestPolynomial(const ChannelSpec& spec, int degree) {
   return best;
 }
 
-// Whether one series serves pictures of any two values within `half` sigmas of its centre. Only the
-// ratio of the neighbours' weight to the pixel's own matters there.
-bool ServesTwoValues(const ChannelSpec& spec, const ErrorModel& model,
-                     const std::vector<double>& series, double half) {
-  constexpr int kValues = 12;  // on each side
-  const double mass = spec.spatial.Mass();
-  for (int i = 0; i <= kValues; ++i) {
-    for (int j = -kValues; j <= kValues; ++j) {
-      const double p = half * i / kValues;
-      const double q = half * j / kValues;
-      const double distance = std::abs(p - q) * spec.range.sigma;
-      const double odds = SeriesWeight(series, p, q) / SeriesWeight(series, p, p);
-      for (const double neighbours : {1.0, std::sqrt(mass), mass}) {
-        const double error = Offset(distance, neighbours * odds) -
-                             Offset(distance, neighbours * spec.range(distance));
-        if (std::abs(error) > model.ForWeights(neighbours)) return false;
-      }
-    }
-  }
-  return true;
-}
-
 }  // namespace
 
 // exp(x) = I_0(mu) + 2 * sum of I_n(mu) * T_n(x / mu). The recurrence is for mu^n * T_n(x / mu),
@@ -147,25 +125,6 @@ GaussPolynomial FitGaussPolynomial(const ChannelSpec& spec, int degree) {
     best_cost = cost;
   }
   return best;
-}
-
-std::vector<double> FitWholeRange(const ChannelSpec& spec) {
-  // Beyond it, at a range sigma under 52, the powers cost more than any other filter.
-  constexpr double kLargestMu = 6;
-  constexpr int kHighestDegree = 14;
-  const double half = (1 << (spec.depth - 1)) / spec.range.sigma;
-  const double mu = Square(half);
-  if (mu > kLargestMu) return {};
-  const ErrorModel model(spec);
-  for (int degree = 0; degree <= kHighestDegree; ++degree) {
-    for (const double share : {1.0, 0.9, 0.8}) {
-      std::vector<double> series = ChebyshevCoefficients(share * mu, degree);
-      if (!ServesTwoValues(spec, model, series, half)) continue;
-      for (int n = 0; n <= degree; ++n) series[n] *= std::pow(mu, n);
-      return series;
-    }
-  }
-  return {};
 }
 
 }  // namespace bilateral

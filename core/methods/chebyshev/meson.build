@@ -1,5 +1,4 @@
 core_sources += files(
   'chebyshev_filter.cc',
   'gauss_polynomial.cc',
-  'near_blur_filter.cc',
 )

@@ -20,6 +20,11 @@ std::unique_ptr<BlockFilter> MakeFourierFilter(const ChannelSpec& spec, const Co
 std::unique_ptr<Prepass> MakeFourierPrepass(const ChannelSpec& spec, double tolerance,
                                             HandOver hand_over);
 
+// One fit for the whole range of values, in words, on small cells. Its work does not depend on the
+// picture, and falls as the range sigma grows. Null unless both kernels are Gaussian, there is no
+// guide and no hole, and words are precise enough.
+std::unique_ptr<BlockFilter> MakeHarmonicFilter(const ChannelSpec& spec);
+
 }  // namespace bilateral
 
 #endif  // BILATERAL_CORE_METHODS_FOURIER_FOURIER_H_

@@ -8,12 +8,6 @@
 
 namespace bilateral {
 
-// The least and the greatest of some figure.
-struct Interval {
-  double low = 0;
-  double high = 0;
-};
-
 // The range kernel for bins `step` counts apart. A sample is shared between the two bins around it,
 // which widens any kernel, so this one is narrower by as much.
 class SharedKernel {

@@ -4,21 +4,10 @@
 #include <cmath>
 
 #include "core/methods/cells/cell_grid.h"
+#include "core/methods/levels/bin_kernel.h"
 
 namespace bilateral {
 namespace {
-
-// The error, on the worst stripes, for each share of a wave that cells let through.
-double ErrorPerLeak(const ChannelSpec& spec, const ErrorModel& model) {
-  // Stripes of two values change each one's share of a window by a wave of this root mean square.
-  const double stripes = std::sqrt(2) / kPi;
-  // With a guide, the plan is for stripes of this many levels. A mask of fine detail has more.
-  if (spec.Guided()) return stripes * spec.ByQuality(100, 48, 100) * spec.CountsPerLevel();
-  // Under a long tail, edges of any height move pixels, and photos come nearer to the worst case.
-  constexpr double kOffsetPerSpread = 0.6;
-  const double offset = std::max(model.offset_per_share, kOffsetPerSpread * spec.range.Spread());
-  return stripes * std::min<double>(offset, spec.Peak());
-}
 
 // An offset is convex in the shares of two values, so between nodes it comes out too large. On the
 // worst stripes, a share varies between nodes by (side / sigma)^2 / (3 e pi^2), as a variance. For

@@ -4,8 +4,8 @@
 
 #include <vector>
 
+#include "core/methods/cells/tent_axis.h"
 #include "core/methods/error_model.h"
-#include "core/methods/levels/tent_axis.h"
 
 namespace bilateral {
 

@@ -6,9 +6,9 @@
 
 #include "core/blocks/block_filter.h"
 #include "core/methods/cells/cell_grid.h"
+#include "core/methods/cells/tent_axis.h"
 #include "core/methods/levels/bin_kernel.h"
 #include "core/methods/levels/bin_scale.h"
-#include "core/methods/levels/tent_axis.h"
 
 namespace bilateral {
 

@@ -13,6 +13,5 @@ core_sources += files(
   'run_splat.cc',
   'slicer.cc',
   'sorted_filter.cc',
-  'tent_axis.cc',
   'tent_splat.cc',
 )

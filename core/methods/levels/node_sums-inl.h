@@ -10,7 +10,7 @@
 #include <cstring>
 
 #include "core/base/simd/native_ops-inl.h"
-#include "core/methods/levels/tent_axis.h"
+#include "core/methods/cells/tent_axis.h"
 
 #if BILATERAL_HAS_WORD_KERNELS
 HWY_BEFORE_NAMESPACE();

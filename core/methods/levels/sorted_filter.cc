@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "core/methods/cells/cell_grid.h"
+#include "core/methods/cells/tent_axis.h"
 #include "core/methods/levels/hole_filler.h"
 #include "core/methods/levels/levels.h"
-#include "core/methods/levels/tent_axis.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/methods/levels/sorted_filter.cc"

@@ -50,11 +50,11 @@ class Plane {
   std::vector<uint8_t> bytes_;
 };
 
-void ExpectLikeGrey(SimdTarget target, const Format& format, int groups) {
+void ExpectLikeGrey(SimdTarget target, const Format& format, int groups, Settings settings) {
   const std::string letters = format.planes[0].samples;
   const int sub_x = format.planes[0].sub_x;
   const Layout layout = {format, groups * sub_x, kHeight};
-  Settings settings = SettingsOf(Method::kDirect, 1.5, 20);
+  settings.chroma_sigma_spatial = 1.5;
   // Grey pictures cannot stand in for subsampled chroma, whose sigmas differ by axis.
   settings.chroma_sigma_range = sub_x > 1 ? 0 : 9;
   Plane in(layout);
@@ -63,7 +63,10 @@ void ExpectLikeGrey(SimdTarget target, const Format& format, int groups) {
     const auto repeats = static_cast<int>(std::count(letters.begin(), letters.end(), letter));
     const Picture channel = Landscape(groups * repeats, kHeight, format.depth, letter);
     Settings grey = settings;
-    if (letter == 'U' || letter == 'V') grey.sigma_range = settings.chroma_sigma_range;
+    if (letter == 'U' || letter == 'V') {
+      grey.sigma_spatial = settings.chroma_sigma_spatial;
+      grey.sigma_range = settings.chroma_sigma_range;
+    }
     if (letter == 'A' || letter == 'x') grey.sigma_range = 0;
     in.Put(letter, channel);
     expected.Put(letter, Run(target, channel, grey).picture);
@@ -81,7 +84,18 @@ START_TEST(test_every_packing) {
       {{{{"UV"}}}, 10, 6}, {{{{"RGBA"}}}, 16}, {{{{"YUYV", 2}}}, 10, 6},
   };
   for (const Format& format : formats) {
-    for (const int groups : {1, 7, 32, 45, 141}) ExpectLikeGrey(Target(_i), format, groups);
+    for (const int groups : {1, 7, 32, 45, 141}) {
+      ExpectLikeGrey(Target(_i), format, groups, SettingsOf(Method::kDirect, 1.5, 20));
+    }
+  }
+}
+END_TEST
+
+// Luma has cells 3 pixels wide, and chroma a window. A block is a multiple of both grains, so it
+// can reach far past the plane.
+START_TEST(test_channels_of_unlike_grains) {
+  for (const int groups : {5, 193, 400}) {
+    ExpectLikeGrey(Target(_i), {{{{"AYUV"}}}}, groups, SettingsOf(Method::kAuto, 3, 40));
   }
 }
 END_TEST
@@ -111,6 +125,7 @@ END_TEST
 
 void AddTests(TCase* tests) {
   AddForEachTarget(tests, test_every_packing);
+  AddForEachTarget(tests, test_channels_of_unlike_grains);
   AddForEachTarget(tests, test_subsampled_planes_divide_the_sigma);
 }
 

@@ -1,4 +1,4 @@
-#include "core/methods/levels/tent_axis.h"
+#include "core/methods/cells/tent_axis.h"
 
 #include <algorithm>
 #include <cmath>
@@ -38,12 +38,23 @@ double TentAxis::Blur() const {
   return (summing + TentVariance(side)) / Square(side);
 }
 
+double ErrorPerLeak(const ChannelSpec& spec, const ErrorModel& model) {
+  // Stripes of two values change each one's share of a window by a wave of this root mean square.
+  const double stripes = std::sqrt(2) / kPi;
+  // With a guide, the plan is for stripes of this many levels. A mask of fine detail has more.
+  if (spec.Guided()) return stripes * spec.ByQuality(100, 48, 100) * spec.CountsPerLevel();
+  // Under a long tail, edges of any height move pixels, and photos come nearer to the worst case.
+  constexpr double kOffsetPerSpread = 0.6;
+  const double offset = std::max(model.offset_per_share, kOffsetPerSpread * spec.range.Spread());
+  return stripes * std::min<double>(offset, spec.Peak());
+}
+
 GaussianOnAxis::GaussianOnAxis(TentAxis axis, double sigma, double wanted_leak)
     : axis_(axis), sigma_(sigma), variance_(WindowVariance(sigma)) {
   const double variance = variance_ / Square(axis.side) - axis.Blur();
   if (variance < kLeastVariance) return;
   const std::vector<Wave> waves = Waves(/*near_run=*/false);
-  for (const int more_taps : {0, 1}) {
+  for (const int more_taps : {0, 1, 2}) {
     // Where few taps are left, a little more blur than is right damps more than it distorts.
     for (const double more_variance : {0.0, 0.035, 0.07}) {
       std::vector<double> taps = TapsOfVariance(variance + more_variance, more_taps);

@@ -1,15 +1,15 @@
-// The cells of the histogram filter along one axis, and the errors that they cause.
+// Cells along one axis whose pixels are shared between nodes, and the errors that they cause.
 //
 // Node i lies half a pixel before cell i. A pixel is shared between the nodes on both sides of it,
 // just as it later reads from both. Summing each cell plainly would be cheaper, but lets through
 // three times as much of a pattern whose period is near the cell's side.
-#ifndef BILATERAL_CORE_METHODS_LEVELS_TENT_AXIS_H_
-#define BILATERAL_CORE_METHODS_LEVELS_TENT_AXIS_H_
+#ifndef BILATERAL_CORE_METHODS_CELLS_TENT_AXIS_H_
+#define BILATERAL_CORE_METHODS_CELLS_TENT_AXIS_H_
 
 #include <cmath>
 #include <vector>
 
-#include "core/methods/levels/bin_kernel.h"
+#include "core/methods/error_model.h"
 
 namespace bilateral {
 
@@ -24,6 +24,9 @@ struct TentAxis {
   // The variance that sharing and reading add, in cells squared.
   double Blur() const;
 };
+
+// The error, on the worst stripes, for each share of a wave that cells let through.
+double ErrorPerLeak(const ChannelSpec& spec, const ErrorModel& model);
 
 // A Gaussian of `sigma` pixels on an axis.
 class GaussianOnAxis {
@@ -63,4 +66,4 @@ class GaussianOnAxis {
 
 }  // namespace bilateral
 
-#endif  // BILATERAL_CORE_METHODS_LEVELS_TENT_AXIS_H_
+#endif  // BILATERAL_CORE_METHODS_CELLS_TENT_AXIS_H_
