@@ -1,7 +1,6 @@
 #include "core/denoise/motion/warp.h"
 
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE
@@ -69,17 +68,23 @@ template <int kTaps, int kWidth, int kHeight>
 HWY_INLINE void MovePiece(const WorkPlane& source, const Warp::Phases& phases, Shift shift, int x,
                           int y, const Tile& out, Arena arena) {
   constexpr int kBefore = kTaps / 2 - 1;
-  const Shift phase = {shift.x & (Shift::kWhole - 1), shift.y & (Shift::kWhole - 1)};
   const Tile in = source.View({x + (shift.x >> Shift::kBits) - kBefore,
                                y + (shift.y >> Shift::kBits) - kBefore,
                                {kWidth + kTaps - 1, kHeight + kTaps - 1}},
                               arena);
-  if ((phase.x | phase.y) != 0)
-    return Resample<kTaps, kWidth, kHeight>(in.origin, in.stride, phases[phase.x], phases[phase.y],
-                                            out.origin, out.stride);
-#pragma GCC unroll 4
-  for (int row = 0; row < kHeight; ++row)
-    std::memcpy(out.Row(row), in.Row(kBefore + row) + kBefore, kWidth * sizeof(uint16_t));
+  Resample<kTaps, kWidth, kHeight>(in.origin, in.stride, phases[shift.x & (Shift::kWhole - 1)],
+                                   phases[shift.y & (Shift::kWhole - 1)], out.origin, out.stride);
+}
+
+HWY_INLINE void CopyRun(const WorkPlane& source, Shift shift, int x, int y, const Tile out,
+                        Arena arena) {
+  const Tile in =
+      source.View({x + (shift.x >> Shift::kBits), y + (shift.y >> Shift::kBits), out.size}, arena);
+  for (int row = 0; row < out.size.height; ++row) {
+    const uint16_t* from = in.Row(row);
+    uint16_t* to = out.Row(row);
+    for (int i = 0; i < out.size.width; i += kWordLanes) StoreWords(LoadWords(from + i), to + i);
+  }
 }
 
 template <int kTaps, int kHeight>
@@ -89,14 +94,22 @@ HWY_FLATTEN void MoveRow(const WorkPlane& shared_source, const Warp::Phases& pha
   const Warp::Row row = shared_row;
   const int right = row.x + row.out.size.width;
   const int piece = std::min(1 << row.side_bits, kPiece);
+  const auto shift_at = [&](int x) {
+    return row.shifts[(x >> row.side_bits) - (row.x >> row.side_bits)];
+  };
   for (int x = row.x, next = 0; x < right; x = next) {
     next = std::min((x & -piece) + piece, right);
-    const Shift shift = row.shifts[(x >> row.side_bits) - (row.x >> row.side_bits)];
-    const Tile to = row.out.Part(x - row.x, 0);
-    if (next - x <= kPiece / 2) {
-      MovePiece<kTaps, kPiece / 2, kHeight>(source, phases, shift, x, row.y, to, arena);
+    const Shift shift = shift_at(x);
+    if (shift == shift.Rounded()) {
+      while (next < right && shift_at(next) == shift) next = std::min(next + piece, right);
+      CopyRun(source, shift, x, row.y, row.out.Part(x - row.x, 0, {next - x, row.out.size.height}),
+              arena);
+    } else if (next - x <= kPiece / 2) {
+      MovePiece<kTaps, kPiece / 2, kHeight>(source, phases, shift, x, row.y,
+                                            row.out.Part(x - row.x, 0), arena);
     } else {
-      MovePiece<kTaps, kPiece, kHeight>(source, phases, shift, x, row.y, to, arena);
+      MovePiece<kTaps, kPiece, kHeight>(source, phases, shift, x, row.y, row.out.Part(x - row.x, 0),
+                                        arena);
     }
   }
 }

@@ -24,7 +24,7 @@ class Warp {
     Tile out;                       // up to kLargestPiece rows
   };
 
-  // Fills `row.out` with what the shifts bring there. Writes up to 7 rows and columns further.
+  // Fills `row.out` with what the shifts bring there. Writes up to 7 rows and a vector further.
   void Run(const WorkPlane& source, Resampling resampling, const Row& row,
            const Arena& arena) const;
 
