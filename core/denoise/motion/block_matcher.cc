@@ -24,6 +24,19 @@ constexpr int kMostCoarsestSteps = 6;
 // Keeps shifts that are handed from picture to picture from wandering off.
 constexpr int kLongestShift = 256;
 
+#if BILATERAL_X86_BYTES
+// The sum of a vector's 128-bit blocks.
+template <typename Tag>
+HWY_INLINE hn::Vec128<int32_t> SumOfBlocks([[maybe_unused]] Tag tag, hn::Vec<Tag> vector) {
+  if constexpr (sizeof vector == 16) {
+    return vector;
+  } else {
+    const hn::Half<Tag> half;
+    return SumOfBlocks(half, hn::Add(hn::LowerHalf(half, vector), hn::UpperHalf(half, vector)));
+  }
+}
+#endif
+
 // Sums of absolute differences between blocks of kSide x kSide.
 template <int kSide>
 struct Distances {
@@ -58,6 +71,38 @@ struct Distances {
     const auto pairs = hn::BitCast(wide, sums);
     const auto both = hn::Add(hn::And(pairs, hn::Set(wide, 0xFFFF)), hn::ShiftRight<16>(pairs));
     return static_cast<int>(hn::GetLane(hn::SumOfLanes(wide, both)));
+#endif
+  }
+
+  // Adds the totals of eight vectors.
+  static HWY_INLINE void AddTotals(const Sums* sums, int* totals) {
+#if BILATERAL_X86_BYTES
+    // Neighbouring vectors are interleaved and added, until each lane belongs to one of them.
+    const hn::Repartition<int32_t, typename Lanes::Tag> wide;
+    const hn::Repartition<int64_t, typename Lanes::Tag> wider;
+    const auto widened = [&](Sums words) HWY_ATTR {
+      const auto pairs = hn::BitCast(hn::RebindToUnsigned<decltype(wide)>(), words);
+      return hn::Add(hn::And(hn::BitCast(wide, pairs), hn::Set(wide, 0xFFFF)),
+                     hn::BitCast(wide, hn::ShiftRight<16>(pairs)));
+    };
+    const auto two = [&](const Sums* pair) HWY_ATTR {
+      const auto a = widened(pair[0]);
+      const auto b = widened(pair[1]);
+      return hn::BitCast(wider,
+                         hn::Add(hn::InterleaveLower(wide, a, b), hn::InterleaveUpper(wide, a, b)));
+    };
+#pragma GCC unroll 2
+    for (int i = 0; i < 8; i += 4) {
+      const auto a = two(sums + i);
+      const auto b = two(sums + i + 2);
+      const auto four = hn::Add(hn::BitCast(wide, hn::InterleaveLower(wider, a, b)),
+                                hn::BitCast(wide, hn::InterleaveUpper(wider, a, b)));
+      const hn::Full128<int32_t> block;
+      hn::StoreU(hn::Add(SumOfBlocks(wide, four), hn::LoadU(block, totals + i)), block, totals + i);
+    }
+#else
+#pragma GCC unroll 8
+    for (int i = 0; i < 8; ++i) totals[i] += Total(sums[i]);
 #endif
   }
 
@@ -116,8 +161,8 @@ struct Distances {
         for (int i = 0; i < 9; ++i)
           sums[i] = Added(own[i / 3 == 0][i % 3 == 0], theirs[i / 3 == 2][i % 3 == 2], sums[i]);
       }
-#pragma GCC unroll 9
-      for (int i = 0; i < 9; ++i) totals[i] += Total(sums[i]);
+      AddTotals(sums, totals.data());
+      totals[8] += Total(sums[8]);
     }
     return totals;
   }

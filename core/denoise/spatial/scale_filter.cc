@@ -147,6 +147,8 @@ void FilterBlock(const ScaleRule& rule, const ScaleBlock& block, Arena arena) {
   Columns& columns = *arena.Take<Columns>(1);
 
   for (int y = 0; y <= block.in.size.height / kRows; ++y, std::swap(above, band)) {
+    for (int i = 0; i < kRows && block.in.origin != block.out.origin; ++i)
+      FetchAhead(block.in, kRows * y + i, block.in.size.width);
     CompareRows<kNeighbours, kHoles>(rule, block, y, *above, *band, columns);
     if (y > 0) FilterRows<kNeighbours>(rule, block, y - 1, *above, *band, columns);
   }
