@@ -65,7 +65,8 @@ HWY_INLINE I16 FromHalves(const OfHalf& of_half) {
 #endif
 }
 
-// Multiplies each lane by a factor of its own. A product that is too large stays above 2^14.
+// Multiplies each lane by a factor of its own: by a whole number, and then by a fraction. A product
+// that is too large saturates, at 2^13 or more. No lane's result depends on the other lanes.
 class LaneGain {
  public:
   // factor(half) lies between 0 and 2^14.
@@ -75,9 +76,11 @@ class LaneGain {
         fraction_(FromHalves([&](int half) HWY_ATTR {
           return hn::Div(hn::Mul(factor(half), Floats(INT16_MAX)), HalfAsFloats(whole_, half));
         })),
-        highest_(FromHalves([&](int half) HWY_ATTR {
-          return hn::Sub(hn::Div(Floats(INT16_MAX), HalfAsFloats(whole_, half)), Floats(0.499));
-        })),
+        highest_(hn::IfThenElse(hn::Eq(whole_, SignedWords(1)), SignedWords(INT16_MAX),
+                                FromHalves([&](int half) HWY_ATTR {
+                                  return AsFloats(TruncateInRange(
+                                      hn::Div(Floats(INT16_MAX), HalfAsFloats(whole_, half))));
+                                }))),
         lowest_(hn::IfThenElse(hn::Eq(whole_, SignedWords(1)), SignedWords(INT16_MIN),
                                hn::Neg(highest_))),
         amplifies_(!hn::AllTrue(kI16, hn::Eq(whole_, SignedWords(1)))) {}

@@ -4,6 +4,8 @@
 // noise explains a residual of 1 + V. W is the change that the residual holds beyond that. The
 // history then keeps the weight 1 / (1 + V + W). Water, leaves and faces change only at the
 // frequencies where they have detail, and the others are still averaged.
+//
+// Grids after the first run only where that found a change.
 #ifndef BILATERAL_CORE_DENOISE_TEMPORAL_FREQUENCY_MERGE_H_
 #define BILATERAL_CORE_DENOISE_TEMPORAL_FREQUENCY_MERGE_H_
 

@@ -206,8 +206,9 @@ HWY_INLINE U16 Around(const uint16_t* columns) {
   return sum;
 }
 
-HWY_INLINE I16 TimesUpToFour(I16 words, float factor) {
-  const I16 quarter = Times(words, Fraction(factor / 4));
+// For a factor of up to 4, given as a fraction of that.
+HWY_INLINE I16 TimesFour(I16 words, I16 fraction) {
+  const I16 quarter = Times(words, fraction);
   const I16 half = hn::SaturatedAdd(quarter, quarter);
   return hn::SaturatedAdd(half, half);
 }
@@ -223,26 +224,31 @@ void JudgeBand(const ResidualRule& rule, const ResidualBlock& shared_block, cons
   for (uint16_t* columns : {band.excesses, limited}) std::fill_n(columns + left - 2, 2, 0);
   std::fill_n(band.excesses + right, 2, 0);
   const I16 floor_share = Fraction(rule.line_floor_share);
+  const I16 line_excess = Fraction(rule.line_excess / 4);
+  const I16 defect_peak = Fraction(rule.defect_peak / 4);
   const I16 no_limit = SignedWords(INT16_MAX);
   const auto may_be_line = [&](int x) HWY_ATTR {
     const I16 excess = Signed(hn::Min(Around(band.excesses + x), Words(INT16_MAX)));
-    return hn::Not(hn::Lt(excess, TimesUpToFour(LoadWords(band.cutoffs + x), rule.line_excess)));
+    return hn::Not(hn::Lt(excess, TimesFour(LoadWords(band.cutoffs + x), line_excess)));
+  };
+  // The lanes past the last column hold anything, and must repair nothing.
+  const auto least_peak = [&](int x) HWY_ATTR {
+    return hn::IfThenElse(hn::FirstN(kI16, right - x),
+                          TimesFour(LoadWords(band.cutoffs + x), defect_peak), no_limit);
   };
   int count = 0;
   for (int x = left; x < right; x += kWordLanes) {
-    const I16 least_peak = TimesUpToFour(LoadWords(band.cutoffs + x), rule.defect_peak);
-    const auto unusual = hn::Or(may_be_line(x), hn::Gt(LoadWords(band.peaks + x), least_peak));
+    const auto unusual = hn::Or(may_be_line(x), hn::Gt(LoadWords(band.peaks + x), least_peak(x)));
     judged[count] = static_cast<uint16_t>(x);
     count += hn::AllFalse(kI16, hn::And(unusual, hn::FirstN(kI16, right - x))) ? 0 : 1;
     StoreWords(hn::Zero(kI16), limited + x);
   }
   for (int i = 0; i < count; ++i) {
     const I16 cutoff = LoadWords(band.cutoffs + judged[i]);
-    StoreWords(
-        (block.second ? JudgeColumns<true>
-                      : JudgeColumns<false>)(block, judged[i], band.top, band.bottom, cutoff,
-                                             floor_share, TimesUpToFour(cutoff, rule.defect_peak)),
-        limited + judged[i]);
+    StoreWords((block.second ? JudgeColumns<true>
+                             : JudgeColumns<false>)(block, judged[i], band.top, band.bottom, cutoff,
+                                                    floor_share, least_peak(judged[i])),
+               limited + judged[i]);
   }
   std::fill_n(limited + right, 2, 0);
 

@@ -8,7 +8,9 @@ struct TemporalTuning {
   // A power in the residual counts as change from `threshold` times what noise explains, and is
   // then multiplied by `gain`. For the mean of 3x3 frequencies:
   float near_threshold = 2.3F;
-  float near_gain = 0.46F;
+  float near_gain = 0.55F;
+  // That threshold where luma stands still before a fixed camera, and noise is the likelier cause.
+  float still_threshold = 2.6F;
   // For the mean of the frequencies at which the history has detail:
   float detail_threshold = 1.2F;
   float detail_gain = 1.3F;
@@ -19,7 +21,7 @@ struct TemporalTuning {
   // The weight of the belief that detail does not change, in the same units.
   float detail_prior = 14.0F;
   // Detail changes by this power of its frequency. A small shift would give 2.
-  float detail_power = 1.4F;
+  float detail_power = 1.7F;
 
   // If a line of three samples differs from its history by this many deviations, the middle one is
   // corrected by at most a share of that.

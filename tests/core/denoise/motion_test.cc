@@ -117,6 +117,22 @@ START_TEST(test_a_depth_map_drags_no_tail) {
 }
 END_TEST
 
+// The transform's words cannot hold such a change, counted in deviations of the noise.
+START_TEST(test_changes_far_above_the_noise_leave_no_mark) {
+  const Crossing square = {5000, 60000, 36, 7};
+  const Clip clean = Film(square, 10, {kWidth, kHeight}, 16);
+  for (const double noise : {2, 30, 200, 1500}) {
+    for (const Quality quality : {Quality::kNormal, Quality::kHigh}) {
+      Settings settings = Live();
+      settings.quality = quality;
+      const Clip out = Clean(Noisy(clean, noise), settings, Target(_i)).clip;
+      ck_assert_double_lt(Compare(out, clean, 4, square.Thing()).rms, 0.7 * noise);
+      ck_assert_double_lt(Compare(out, clean, 4, square.Wake()).rms, 0.7 * noise);
+    }
+  }
+}
+END_TEST
+
 START_TEST(test_a_cut_between_dark_scenes_leaves_no_ghost) {
   const Scene scene = [](double x, double y, int frame) {
     return 30 + 0.08 * (frame < 12 ? Room(x, y) - 100 : 2 * (Foliage(y / 4, x / 4) - 128));
@@ -155,6 +171,7 @@ void AddTests(TCase* tests) {
   for (const TTest* test :
        {test_still_scenes_are_averaged_as_long_as_asked,
         test_pans_are_followed_to_a_fraction_of_a_pixel, test_moving_things_leave_no_trail,
+        test_changes_far_above_the_noise_leave_no_mark,
         test_a_cut_between_dark_scenes_leaves_no_ghost}) {
     AddForEachTarget(tests, test);
   }

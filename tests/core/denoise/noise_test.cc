@@ -87,6 +87,25 @@ START_TEST(test_the_estimate_holds_still_and_follows_the_gain) {
 }
 END_TEST
 
+// Steady noise is not measured on every picture.
+START_TEST(test_steady_noise_is_still_watched) {
+  const Clip clean = Film(Room, 1);
+  const auto noises = [&](int frames, const auto& deviation) {
+    Clip clip;
+    for (int i = 0; i < frames; ++i) clip.push_back(Noisy(clean, deviation(i), i + 1)[0]);
+    return Denoise(clip).stats;
+  };
+  for (int jump = 20; jump < 24; ++jump) {
+    const auto stats = noises(jump + 1, [jump](int i) { return i < jump ? 4.0 : 8.0; });
+    ck_assert_double_eq_tol(stats.back().noise, 8, 1);
+  }
+  // A mean of 8 pictures lags by 7% behind this ramp, and one of 32 by a quarter.
+  const auto ramp = [](int i) { return 4 * std::pow(1.01, std::max(i - 20, 0)); };
+  const auto stats = noises(100, ramp);
+  for (int i = 20; i < 100; ++i) ck_assert_double_eq_tol(stats[i].noise, ramp(i), 0.13 * ramp(i));
+}
+END_TEST
+
 START_TEST(test_user_sigmas_scale_the_strength) {
   const Clip clean = Film(Room, 1);
   const Clip noisy = Noisy(clean, 6);
@@ -205,8 +224,8 @@ void AddTests(TCase* tests) {
         test_one_picture_of_dense_texture_is_left_nearly_alone,
         test_bars_highlights_and_overlays_do_not_fool_it, test_dense_texture_is_not_noise,
         test_clean_pictures_are_left_alone, test_the_estimate_holds_still_and_follows_the_gain,
-        test_user_sigmas_scale_the_strength, test_a_named_method_is_honoured,
-        test_dropped_history_is_a_fresh_start}) {
+        test_steady_noise_is_still_watched, test_user_sigmas_scale_the_strength,
+        test_a_named_method_is_honoured, test_dropped_history_is_a_fresh_start}) {
     tcase_add_test(tests, test);
   }
 }
