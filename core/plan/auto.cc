@@ -33,13 +33,13 @@ std::unique_ptr<BlockFilter> MakeAutoFilter(const ChannelSpec& spec) {
 
   std::unique_ptr<BlockFilter> best = MakeLevelsFilter(spec);
   double least = kHistogramHandicap * TypicalWork(*best, spec);
-  const auto take_if_cheaper = [&](std::unique_ptr<BlockFilter> window) {
-    if (!window || TypicalWork(*window, spec) > least) return;
-    least = TypicalWork(*window, spec);
-    best = std::move(window);
+  const auto take_if_cheaper = [&](std::unique_ptr<BlockFilter> other) {
+    if (!other || TypicalWork(*other, spec) > least) return;
+    least = TypicalWork(*other, spec);
+    best = std::move(other);
   };
-  take_if_cheaper(MakeHarmonicFilter(spec));
   if (kLeastWorkPerTap * spec.spatial.Taps() <= least) take_if_cheaper(MakeDirectFilter(spec));
+  take_if_cheaper(MakeHarmonicFilter(spec, least));
   return best;
 }
 

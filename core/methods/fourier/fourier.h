@@ -22,8 +22,9 @@ std::unique_ptr<Prepass> MakeFourierPrepass(const ChannelSpec& spec, double tole
 
 // One fit for the whole range of values, in words, on small cells. Its work does not depend on the
 // picture, and falls as the range sigma grows. Null unless both kernels are Gaussian, there is no
-// guide and no hole, and words are precise enough.
-std::unique_ptr<BlockFilter> MakeHarmonicFilter(const ChannelSpec& spec);
+// guide and no hole, and words are precise enough. It does not try fits that are sure to take more
+// than `most_work` vector instructions for each sample.
+std::unique_ptr<BlockFilter> MakeHarmonicFilter(const ChannelSpec& spec, double most_work);
 
 }  // namespace bilateral
 

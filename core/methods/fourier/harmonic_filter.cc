@@ -198,15 +198,17 @@ class HarmonicFilter : public BlockFilter {
 
 }  // namespace
 
-std::unique_ptr<BlockFilter> NewHarmonicFilter(const ChannelSpec& spec) {
-  std::optional<HarmonicPlan> plan = PlanHarmonics(spec);
+std::unique_ptr<BlockFilter> NewHarmonicFilter(const ChannelSpec& spec, double most_work) {
+  std::optional<HarmonicPlan> plan = PlanHarmonics(spec, most_work * kWordLanes);
   if (!plan) return nullptr;
   return std::make_unique<HarmonicFilter>(spec, std::move(*plan));
 }
 
 #else
 
-std::unique_ptr<BlockFilter> NewHarmonicFilter(const ChannelSpec& /*spec*/) { return nullptr; }
+std::unique_ptr<BlockFilter> NewHarmonicFilter(const ChannelSpec& /*spec*/, double /*most_work*/) {
+  return nullptr;
+}
 
 #endif  // BILATERAL_HAS_WORD_KERNELS
 }  // namespace bilateral::HWY_NAMESPACE
@@ -217,8 +219,8 @@ namespace bilateral {
 
 HWY_EXPORT(NewHarmonicFilter);
 
-std::unique_ptr<BlockFilter> MakeHarmonicFilter(const ChannelSpec& spec) {
-  return BILATERAL_DISPATCH(NewHarmonicFilter, spec.target)(spec);
+std::unique_ptr<BlockFilter> MakeHarmonicFilter(const ChannelSpec& spec, double most_work) {
+  return BILATERAL_DISPATCH(NewHarmonicFilter, spec.target)(spec, most_work);
 }
 
 }  // namespace bilateral

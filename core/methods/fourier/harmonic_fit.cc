@@ -9,8 +9,6 @@
 namespace bilateral {
 namespace {
 
-// More are never the least work.
-constexpr int kMostHarmonics = 16;
 // Harmonics are of use up to this many radians for each range sigma, where a Gaussian's spectrum
 // is down to 1%.
 constexpr double kHighestFrequency = 3;
@@ -108,18 +106,19 @@ class GrowingFit {
 
 }  // namespace
 
-std::vector<HarmonicFit> FitHarmonics(const ChannelSpec& spec, const ErrorModel& model) {
+std::vector<HarmonicFit> FitHarmonics(const ChannelSpec& spec, const ErrorModel& model,
+                                      int most_count) {
   constexpr double kLeastShareOfBudget = 0.25;
   const auto period = [&](double gap) {
     return spec.Peak() + gap * std::min(spec.range.sigma, kWidestSigma * spec.Peak());
   };
   std::vector<HarmonicFit> fits;
-  if (kHighestFrequency * period(kGapsInSigmas[0]) > 2 * kPi * kMostHarmonics * spec.range.sigma) {
+  if (kHighestFrequency * period(kGapsInSigmas[0]) > 2 * kPi * most_count * spec.range.sigma) {
     return fits;
   }
   std::vector<GrowingFit> growing;
   for (const double gap : kGapsInSigmas) growing.emplace_back(spec, period(gap));
-  for (int count = 1; count <= kMostHarmonics; ++count) {
+  for (int count = 1; count <= most_count; ++count) {
     const HarmonicFit* best = nullptr;
     for (GrowingFit& one : growing) {
       const HarmonicFit& fit = one.AddHarmonic();

@@ -29,7 +29,8 @@ struct HarmonicFit {
 };
 
 // The fits that keep spec.quality, the shortest first, with none much better than is of use.
-std::vector<HarmonicFit> FitHarmonics(const ChannelSpec& spec, const ErrorModel& model);
+std::vector<HarmonicFit> FitHarmonics(const ChannelSpec& spec, const ErrorModel& model,
+                                      int most_count);
 
 // What rounding may add to a window's sums, where a window of one value weighs 1.
 struct SumErrors {

@@ -102,8 +102,13 @@ double HarmonicPlan::Work(Size block, int lanes) const {
          sliced * (cell.height * 42 + count * (cell.height * 17 + 8));
 }
 
-std::optional<HarmonicPlan> PlanHarmonics(const ChannelSpec& spec) {
-  constexpr Size kTypicalBlock = {512, 192};
+std::optional<HarmonicPlan> PlanHarmonics(const ChannelSpec& spec, double most_work) {
+  constexpr Size kTypicalBlock = {384, 192};
+  // The recurrence leaves more too few bits.
+  constexpr double kMostHarmonics = 16;
+  // What Work() gives for the largest cells, without a halo.
+  constexpr double kLeastFixedWork = 72;
+  constexpr double kLeastWorkPerHarmonic = 36;
   if (spec.Guided() || spec.invalid_value >= 0 || spec.range.shape != RangeShape::kGaussian ||
       spec.spatial.shape != SpatialShape::kGaussian) {
     return std::nullopt;
@@ -112,7 +117,9 @@ std::optional<HarmonicPlan> PlanHarmonics(const ChannelSpec& spec) {
   const double mass = spec.spatial.Mass();
   std::optional<HarmonicPlan> best;
   double least_work = HUGE_VAL;
-  for (const HarmonicFit& fit : FitHarmonics(spec, model)) {
+  const auto most_count = static_cast<int>(
+      std::min((most_work - kLeastFixedWork) / kLeastWorkPerHarmonic, kMostHarmonics));
+  for (const HarmonicFit& fit : FitHarmonics(spec, model, most_count)) {
     const double budget =
         std::min(std::sqrt(Square(model.total) - Square(fit.mix_error)), model.harmonic_cells);
     const std::vector<JudgedSide> rows = Sides(spec, model, /*across=*/false, budget);

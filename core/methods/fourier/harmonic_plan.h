@@ -52,8 +52,9 @@ struct HarmonicPlan {
 // Rounding errors are many small ones, and seldom add up to more than this many root mean squares.
 constexpr double kWorstRounding = 4;
 
-// The plan of least work that keeps spec.quality, if there is one.
-std::optional<HarmonicPlan> PlanHarmonics(const ChannelSpec& spec);
+// The plan of least work that keeps spec.quality, if there is one. None that is sure to take more
+// than `most_work` instructions for a vector of samples is tried.
+std::optional<HarmonicPlan> PlanHarmonics(const ChannelSpec& spec, double most_work = HUGE_VAL);
 
 }  // namespace bilateral
 
