@@ -10,12 +10,6 @@
 namespace bilateral {
 namespace {
 
-std::vector<double> GaussianTaps(double sigma, int radius) {
-  std::vector<double> taps(radius + 1);
-  for (int i = 0; i <= radius; ++i) taps[i] = std::exp(-Square(i / sigma) / 2);
-  return taps;
-}
-
 double Variance(const std::vector<double>& taps) {
   double total = taps[0];
   double moment = 0;
@@ -140,6 +134,12 @@ Size AccurateCell(const ChannelSpec& spec) {
     }
   }
   return best;
+}
+
+std::vector<double> GaussianTaps(double sigma, int radius) {
+  std::vector<double> taps(radius + 1);
+  for (int i = 0; i <= radius; ++i) taps[i] = std::exp(-Square(i / sigma) / 2);
+  return taps;
 }
 
 double WindowVariance(double sigma) {

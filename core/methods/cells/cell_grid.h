@@ -54,6 +54,9 @@ inline double NodeFraction(int offset, int cell) {
 // The largest plainly summed cells that keep the accuracy of spec.quality.
 Size AccurateCell(const ChannelSpec& spec);
 
+// From the centre outward, where it is 1.
+std::vector<double> GaussianTaps(double sigma, int radius);
+
 // The variance of a Gaussian window, which ends at three sigmas.
 double WindowVariance(double sigma);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "core/base/arithmetic.h"
@@ -31,11 +30,32 @@ double TentResponse(int steps, double cycles_per_step) {
 }
 double TentVariance(int steps) { return (Square(steps) - 1) / 6 + 0.25; }
 
+// Of taps from the centre outward, to a wave whose angle from tap to tap has this cosine.
+double Response(const std::vector<double>& taps, double cosine) {
+  double sum = taps[0];
+  double cosines[2] = {1, cosine};
+  for (size_t i = 1; i < taps.size(); ++i) {
+    sum += 2 * taps[i] * cosines[1];
+    cosines[0] = std::exchange(cosines[1], 2 * cosine * cosines[1] - cosines[0]);
+  }
+  return sum;
+}
+
+std::vector<double> Normalised(std::vector<double> taps) {
+  const double total = Response(taps, 1);
+  for (double& tap : taps) tap /= total;
+  return taps;
+}
+
 }  // namespace
 
 double TentAxis::Blur() const {
   const double summing = (Square(run) - 1) / 12 + Square(run) * TentVariance(side / run);
   return (summing + TentVariance(side)) / Square(side);
+}
+
+std::vector<double> WindowTaps(double sigma) {
+  return Normalised(GaussianTaps(sigma, static_cast<int>(std::ceil(3 * sigma))));
 }
 
 double ErrorPerLeak(const ChannelSpec& spec, const ErrorModel& model) {
@@ -57,9 +77,7 @@ GaussianOnAxis::GaussianOnAxis(TentAxis axis, double sigma, double wanted_leak)
   for (const int more_taps : {0, 1, 2}) {
     // Where few taps are left, a little more blur than is right damps more than it distorts.
     for (const double more_variance : {0.0, 0.035, 0.07}) {
-      std::vector<double> taps = TapsOfVariance(variance + more_variance, more_taps);
-      const double total = 2 * std::accumulate(taps.begin(), taps.end(), 0.0) - taps[0];
-      for (double& tap : taps) tap /= total;
+      std::vector<double> taps = Normalised(TapsOfVariance(variance + more_variance, more_taps));
       const double leak = Leak(taps, waves);
       if (leak >= kWorthAnotherTry * cell_leak_) continue;
       cell_leak_ = leak;
@@ -81,22 +99,23 @@ std::vector<GaussianOnAxis::Wave> GaussianOnAxis::Waves(bool near_run) const {
     const double power = 1 - TentVariance(side) / Square(side) * 2 * (1 - cosine);
     waves.push_back({cosine, BoxResponse(run, cycles) * TentResponse(side / run, cycles * run),
                      read, std::max(power - Square(read), 0.0),
-                     std::exp(-Square(2 * kPi * cycles) * variance_ / 2)});
+                     std::exp(-Square(2 * kPi * cycles) * variance_ / 2), cycles});
   }
   return waves;
+}
+
+double GaussianOnAxis::WindowLeak() const {
+  const std::vector<double> window = WindowTaps(sigma_);
+  std::vector<Wave> waves = Waves(/*near_run=*/false);
+  for (Wave& wave : waves) wave.truth = Response(window, std::cos(2 * kPi * wave.cycles));
+  return Leak(taps_, waves);
 }
 
 // A wave comes out with the wrong amplitude, and with images of it at other frequencies.
 double GaussianOnAxis::Leak(const std::vector<double>& taps, const std::vector<Wave>& waves) {
   double worst = 0;
   for (const Wave& wave : waves) {
-    double on_nodes = taps[0];
-    double cosines[2] = {1, wave.cosine};
-    for (size_t i = 1; i < taps.size(); ++i) {
-      on_nodes += 2 * taps[i] * cosines[1];
-      cosines[0] = std::exchange(cosines[1], 2 * wave.cosine * cosines[1] - cosines[0]);
-    }
-    on_nodes *= wave.summed;
+    const double on_nodes = Response(taps, wave.cosine) * wave.summed;
     worst =
         std::max(worst, Square(on_nodes * wave.read - wave.truth) + Square(on_nodes) * wave.images);
   }

@@ -25,6 +25,9 @@ struct TentAxis {
   double Blur() const;
 };
 
+// A Gaussian window, which ends at three sigmas: from the centre outward, summing to 1.
+std::vector<double> WindowTaps(double sigma);
+
 // The error, on the worst stripes, for each share of a wave that cells let through.
 double ErrorPerLeak(const ChannelSpec& spec, const ErrorModel& model);
 
@@ -42,6 +45,10 @@ class GaussianOnAxis {
   double CellLeak() const { return cell_leak_; }
   double RunLeak() const { return Leak(taps_, Waves(/*near_run=*/true)); }
 
+  // CellLeak() is against a whole Gaussian with the window's variance. This is against the window,
+  // whose cut-off changes a wave by up to 0.6%. Wide range sigmas show that at `high`.
+  double WindowLeak() const;
+
   // A pixel's weight on itself over the true one, wherever it lies in its cell.
   Interval OwnWeight() const;
 
@@ -53,6 +60,7 @@ class GaussianOnAxis {
     double read;
     double images;  // the power that reading puts at other frequencies
     double truth;
+    double cycles;  // for each pixel
   };
   std::vector<Wave> Waves(bool near_run) const;
   static double Leak(const std::vector<double>& taps, const std::vector<Wave>& waves);

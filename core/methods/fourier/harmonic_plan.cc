@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/methods/cells/cell_grid.h"
 #include "core/methods/cells/tent_axis.h"
@@ -18,17 +17,15 @@ struct JudgedSide {
 
 // The window's own taps, without the lightest. Leaving out a share of the window changes the shares
 // of two values by at most as much.
-JudgedSide OnPixels(const ErrorModel& model, double sigma, int radius) {
-  std::vector<double> taps;
-  for (int i = 0; i <= radius; ++i) taps.push_back(std::exp(-Square(i / sigma) / 2));
-  const double whole = 2 * std::accumulate(taps.begin(), taps.end(), -0.5);
-  const auto error = [&](double kept) { return (1 - kept / whole) * model.offset_per_share; };
-  double kept = whole;
+JudgedSide OnPixels(const ErrorModel& model, double sigma) {
+  std::vector<double> taps = WindowTaps(sigma);
+  const auto error = [&](double kept) { return (1 - kept) * model.offset_per_share; };
+  double kept = 1;
   for (; taps.size() > 2 && error(kept - 2 * taps.back()) <= model.taps; taps.pop_back()) {
     kept -= 2 * taps.back();
   }
   for (double& tap : taps) tap /= kept;
-  return {{1, taps}, error(kept), {whole / kept, whole / kept}};
+  return {{1, taps}, error(kept), {1 / kept, 1 / kept}};
 }
 
 // The widths if `across`, otherwise the heights, that err by at most `budget`.
@@ -42,12 +39,12 @@ std::vector<JudgedSide> Sides(const ChannelSpec& spec, const ErrorModel& model, 
   for (int side = 1; side <= kLargestHarmonicSide; ++side) {
     if (sigma > kMostSigmaInCells * side) continue;
     if (side == 1) {
-      sides.push_back(
-          OnPixels(model, sigma, across ? spec.spatial.RadiusX() : spec.spatial.RadiusY()));
+      sides.push_back(OnPixels(model, sigma));
     } else {
       const GaussianOnAxis gaussian({side, 1}, sigma, budget / per_leak);
-      sides.push_back({{side, gaussian.Taps()}, per_leak * gaussian.CellLeak(), {}});
-      if (!gaussian.Taps().empty()) sides.back().own_weight = gaussian.OwnWeight();
+      if (gaussian.Taps().empty()) continue;
+      const double leak = std::max(gaussian.CellLeak(), gaussian.WindowLeak());
+      sides.push_back({{side, gaussian.Taps()}, per_leak * leak, gaussian.OwnWeight()});
     }
     if (sides.back().error > budget) sides.pop_back();
   }

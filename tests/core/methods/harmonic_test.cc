@@ -14,7 +14,7 @@ namespace {
 
 using SigmaPair = std::pair<double, double>;
 
-constexpr SigmaPair kSigmas[] = {{2, 200}, {2.5, 1000}, {2.25, 80}, {3, 40}, {8, 200}};
+constexpr SigmaPair kSigmas[] = {{2, 200}, {2.5, 1000}, {2.25, 80}, {3, 40}, {4, 40}};
 
 // The tests have nothing to check on a target without vectors.
 #define NEEDS_VECTORS() \
