@@ -35,7 +35,7 @@ struct Lookup {
   TableShape shape;
   void (*encode)(uint8_t* entries);
   uint8_t (*rounding)(int amount);
-  void (*sum_taps[3])(RowJob job);  // by Lanes
+  void (*sum_taps[3])(const RowJob& job);  // by Lanes
 };
 
 // Among equal costs, the first that is accurate enough wins.

@@ -26,7 +26,8 @@ constexpr int TapAt(Lanes lanes, int lookup, int byte) {
   return BILATERAL_NEON ? lookup : (lookup & 2) + byte % 2;
 }
 
-// One run of steps over one row.
+// One run of steps over one row. It goes by reference: GCC copies it with loads wider than the
+// stores that filled it, and such a load waits until every earlier store has reached the cache.
 struct RowJob {
   // Signed. A plane for each key, and in words then one of values.
   const uint8_t* first_pixel;
@@ -46,7 +47,7 @@ HWY_INLINE I16 LoadSignedWords(const uint8_t* bytes) {
 }
 
 template <bool kScaled, int kChunks, int kHalvings>
-HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
+HWY_FLATTEN void SumTapsInBytes(const RowJob& job) {
   // NEON has distances without differences, so there the centre is better taken off at the end.
   constexpr bool kSumsSamples = BILATERAL_NEON && !kScaled;
   const ptrdiff_t next_key = kScaled ? job.plane_bytes : 0;
@@ -90,7 +91,7 @@ HWY_FLATTEN void SumTapsInBytes(const RowJob job) {
 // Two taps share a vector of bytes for their lookup. Values may have wrapped around: their
 // differences are right wherever the weight is not 0.
 template <int kChunks, int kHalvings>
-HWY_FLATTEN void SumTapsInWords(const RowJob job) {
+HWY_FLATTEN void SumTapsInWords(const RowJob& job) {
   for (int x = 0; x < job.width; x += kWordLanes) {
     const uint8_t* keys = job.first_pixel + x * sizeof(int16_t);
     const uint8_t* values = keys + KeyCount(Lanes::kWords) * job.plane_bytes;
