@@ -230,7 +230,7 @@ class BandSlicer : public Slicer {
     }
   }
 
-  // `next_ramp()` gives each of `bins` in turn.
+  // `next_ramp()` gives each of `bins` in turn, and anything for the one after.
   template <int kRows, typename Ending, typename NextRamp>
   static HWY_INLINE void SliceBand(const Ending& ending, int step, I16 turn, Span bins,
                                    const NextRamp& next_ramp, I16 down, const Tile& positions,
@@ -263,9 +263,10 @@ class BandSlicer : public Slicer {
         held[y] = hn::IfThenElse(hn::Gt(position[y], below), offset, held[y]);
       });
     };
+    // No pixel takes a bin past the last, and visiting one costs less than a wrong branch.
     for (int k = bins.low + 2; k <= bins.high; k += 2) {
       next_bin(nearest[0]);
-      if (k < bins.high) next_bin(nearest[1]);
+      next_bin(nearest[1]);
     }
 #pragma GCC unroll 4
     for (int y = 0; y < kRows; ++y) {
