@@ -4,6 +4,20 @@
 #include <cmath>
 
 namespace bilateral {
+namespace {
+
+// At -O2, GCC makes vectors only of loops whose length it knows.
+void AddRow(const float* from, int count, float* to) {
+  constexpr int kAtOnce = 4;
+  for (; count >= kAtOnce; count -= kAtOnce, from += kAtOnce, to += kAtOnce) {
+    float sums[kAtOnce];
+    std::transform(from, from + kAtOnce, to, sums, std::plus<>());
+    std::copy_n(sums, kAtOnce, to);
+  }
+  std::transform(from, from + count, to, to, std::plus<>());
+}
+
+}  // namespace
 
 // Node 0 is at the field's edge, and lies a radius into the planes until they are smoothed.
 struct PlaneHistograms::Axis {
@@ -155,7 +169,7 @@ void PlaneHistograms::Gather(const BlockInput& in, Arena arena) const {
                 across.FirstSummed();
     for (int i = 0; i < planes;
          ++i, from += strip.histograms.stride, to += whole.histograms.stride) {
-      std::transform(from, from + across.summed, to, to, std::plus<>());
+      AddRow(from, across.summed, to);
     }
   }
 }

@@ -71,7 +71,7 @@ class RunSplat : public Splat {
   // Each sum is a vector for the upper row of nodes, and one for the lower.
   static constexpr int kSumFloats = 2 * kFloatLanes;
 
-  using RunAdder = Span (RunSplat::*)(Tile, Tile, const Span*, int, float*) const;
+  using RunAdder = Span (RunSplat::*)(const Tile&, const Tile&, const Span*, int, float*) const;
 
   template <bool kGuided>
   RunAdder AdderOfRuns() const {
@@ -81,7 +81,8 @@ class RunSplat : public Splat {
 
   // Adds one column of one row of cells to `sums`, and returns its bins.
   template <int kRun, bool kGuided>
-  Span AddRuns(Tile positions, Tile values, const Span* columns, int across, float* sums) const {
+  Span AddRuns(const Tile& positions, const Tile& values, const Span* columns, int across,
+               float* sums) const {
     const int step = step_;
     const U16 steps = Words(step);
     const I16 ones = SignedWords(1);
@@ -111,9 +112,10 @@ class RunSplat : public Splat {
       I32 value_ramp = hn::Zero(kI32);
       I32 value_slope = hn::Zero(kI32);
       const U16 lowest = Words(bins.low * step);
+      const uint16_t* position = positions.Row(top);
 #pragma GCC unroll 8
-      for (int y = 0; y < kRun; ++y) {
-        excess[y] = hn::Sub(hn::LoadU(kU16, positions.Row(top + y)), lowest);
+      for (int y = 0; y < kRun; ++y, position += positions.stride) {
+        excess[y] = hn::Sub(hn::LoadU(kU16, position), lowest);
         ramp = hn::Add(ramp, excess[y]);
         if constexpr (kGuided) {
           value[y] =

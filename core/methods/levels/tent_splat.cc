@@ -91,8 +91,10 @@ class ByteColumn {
 #else
 #pragma GCC unroll 8
     for (int y = 0; y < kRows; ++y) {
-      const I16 pairs = DotBytePairs(excess_[y], hn::Load(kI8, operands.row_weights[y]));
-      sum = hn::Add(sum, hn::BitCast(kU16, pairs));
+      const U16 pairs =
+          hn::BitCast(kU16, DotBytePairs(excess_[y], hn::Load(kI8, operands.row_weights[y])));
+      // Left to itself, GCC adds these as a tree, which takes more registers than there are.
+      sum = y == 0 ? pairs : Settled(hn::Add(sum, pairs));
     }
     return sum;
 #endif
