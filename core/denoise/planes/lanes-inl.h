@@ -171,24 +171,30 @@ struct Strip {
   static HWY_INLINE Vector Load(const uint16_t* words, [[maybe_unused]] ptrdiff_t apart) {
     const hn::CappedTag<int16_t, kAcross> row;
     const auto* first = reinterpret_cast<const int16_t*>(words);
-#if HWY_TARGET != HWY_SCALAR
+#if HWY_TARGET == HWY_SCALAR
+    return hn::LoadU(row, first);
+#else
     if constexpr (kRows == 2) {
       return hn::Combine(Tag(), hn::LoadU(row, first + apart), hn::LoadU(row, first));
-    } else
-#endif
+    } else {
       return hn::LoadU(row, first);
+    }
+#endif
   }
 
   static HWY_INLINE void Store(Vector vector, uint16_t* words, [[maybe_unused]] ptrdiff_t apart) {
     const hn::CappedTag<int16_t, kAcross> row;
     auto* first = reinterpret_cast<int16_t*>(words);
-#if HWY_TARGET != HWY_SCALAR
+#if HWY_TARGET == HWY_SCALAR
+    hn::StoreU(vector, row, first);
+#else
     if constexpr (kRows == 2) {
-      hn::StoreU(hn::UpperHalf(row, vector), row, first + apart);
       hn::StoreU(hn::LowerHalf(row, vector), row, first);
-    } else
-#endif
+      hn::StoreU(hn::UpperHalf(row, vector), row, first + apart);
+    } else {
       hn::StoreU(vector, row, first);
+    }
+#endif
   }
 };
 

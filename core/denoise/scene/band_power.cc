@@ -103,7 +103,7 @@ HWY_INLINE void HaarStep(float (*means)[kStripQuads], float* powers) {
 void ReadBands(const Tile& strip, const Tile* minus, BandPower* powers) {
   FinestBand band;
   const int count = strip.size.width / kPatchSide;
-  if (count < kPatchesPerStrip) band = {};
+  if (strip.size.width < kPatchesPerStrip * kPatchSide) band = {};
   (minus != nullptr ? SplitFinest<true> : SplitFinest<false>)(strip, minus, band);
   float second[kStripQuads / 2];
   float third[kStripQuads / 4];
