@@ -46,12 +46,12 @@ std::array<int16_t, 3> FitPowers(int power, const Function& function) {
   return {Fraction(factors[0]), Fraction(factors[1]), Fraction(factors[2])};
 }
 
-// Their sum is exactly 1.
+// Their sum is 1, exactly unless the centre has it all.
 std::vector<int16_t> TapsInWords(const std::vector<double>& taps) {
   std::vector<int16_t> words = {0};
   int centre = 1 << 15;
   for (size_t i = 1; i < taps.size(); ++i) centre -= 2 * words.emplace_back(Fraction(taps[i]));
-  words[0] = static_cast<int16_t>(centre);
+  words[0] = static_cast<int16_t>(std::min<int>(centre, INT16_MAX));
   return words;
 }
 
@@ -79,10 +79,11 @@ HarmonicFigures FiguresOf(const ChannelSpec& spec, const HarmonicPlan& plan) {
   }
   figures.constant = static_cast<int>(std::lround(fit.constant * full_weight));
   figures.least_weight = static_cast<int>(std::ceil(full_weight / spec.spatial.Mass() / 2));
-  const double per_count = (1 << 15) / values;
+  const double per_count = kOffsetOfRange / values;
   figures.to_offset = static_cast<float>(plan.LargestDiff() / product * full_weight * per_count);
-  // A flat picture must stay exact, and some values round worse than the worst of a lone pixel.
-  figures.still = static_cast<int>(1.5 * kWorstRounding * plan.Rounding().diff * per_count) + 1;
+  // Every flat picture must stay exact, so this allows for the worst of 65536 values.
+  constexpr double kStillRoundings = 6;
+  figures.still = static_cast<int>(kStillRoundings * plan.Rounding().diff * per_count) + 1;
   return figures;
 }
 
@@ -98,6 +99,7 @@ class HarmonicFilter : public BlockFilter {
         rows_(HarmonicRows::For(cell_)) {
     traits_.method = Method::kFourier;
     traits_.halo = {plan_.across.Halo() * cell_.width, plan_.down.Halo() * cell_.height};
+    // Whole vectors of cells, but half of one for the widest, which keeps small planes cheap.
     traits_.grain = {(cell_.width == 4 ? 2 : cell_.width) * kWordLanes, cell_.height};
     traits_.smallest_block = 4 * kTileAlignment;
     traits_.in_place = true;

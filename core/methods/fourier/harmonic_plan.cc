@@ -9,6 +9,9 @@
 namespace bilateral {
 namespace {
 
+// Rounding errors are many small ones, and seldom add up to more than this many root mean squares.
+constexpr double kWorstRounding = 4;
+
 struct JudgedSide {
   HarmonicPlan::Side side;
   double error;  // a root mean square, in counts
@@ -101,9 +104,9 @@ double HarmonicPlan::Work(Size block, int lanes) const {
 
 std::optional<HarmonicPlan> PlanHarmonics(const ChannelSpec& spec, double most_work) {
   constexpr Size kTypicalBlock = {384, 192};
-  // The recurrence leaves more too few bits.
+  // With more, the recurrence would keep too few bits.
   constexpr double kMostHarmonics = 16;
-  // What Work() gives for the largest cells, without a halo.
+  // About what Work() gives for the largest cells, without a halo.
   constexpr double kLeastFixedWork = 72;
   constexpr double kLeastWorkPerHarmonic = 36;
   if (spec.Guided() || spec.invalid_value >= 0 || spec.range.shape != RangeShape::kGaussian ||

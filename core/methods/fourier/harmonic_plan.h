@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 #include <vector>
+
 #include "core/methods/fourier/harmonic_fit.h"
 
 namespace bilateral {
@@ -48,9 +49,6 @@ struct HarmonicPlan {
   Side across;
   Side down;
 };
-
-// Rounding errors are many small ones, and seldom add up to more than this many root mean squares.
-constexpr double kWorstRounding = 4;
 
 // The plan of least work that keeps spec.quality, if there is one. None that is sure to take more
 // than `most_work` instructions for a vector of samples is tried.

@@ -32,6 +32,9 @@ struct WordRows {
   WordRows From(int x) const { return {first + x, stride}; }
 };
 
+// The offset that crosses the whole range. A pixel may come near it, and an error go beyond.
+constexpr int kOffsetOfRange = 1 << 14;
+
 struct HarmonicFigures {
   struct Harmonic {
     HWY_ALIGN int16_t to_weight[kWordLanes];  // from the unit of its diff
@@ -47,7 +50,7 @@ struct HarmonicFigures {
   std::vector<Harmonic> harmonics;
   int constant;
   int least_weight;
-  float to_offset;  // from a quotient to a fraction of the range
+  float to_offset;  // from a quotient
   int still;        // offsets up to this one count as none
 };
 
@@ -331,7 +334,8 @@ void AddOffsets(const HarmonicFigures& figures, const WordRows offsets, int cell
         if (kWidth == 4 && i == 2 && x == out.size.width) break;
         I16 offset = hn::BitCast(kI16, phases[i]);
         offset = hn::IfThenElseZero(hn::Gt(hn::Abs(offset), still), offset);
-        // Centred samples span 2, and saturate at the ends of the range.
+        // Centred samples span four times kOffsetOfRange, and saturate at the ends of the range.
+        offset = hn::SaturatedAdd(offset, offset);
         const I16 halfway = hn::SaturatedAdd(centred(hn::LoadU(kU16, in.Row(y) + x)), offset);
         hn::StoreU(centred.Undo(hn::SaturatedAdd(halfway, offset)), kU16, out.Row(y) + x);
       }

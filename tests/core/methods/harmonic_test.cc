@@ -1,9 +1,11 @@
 // Wide range sigmas in small windows, which auto filters with a few harmonics in words.
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <set>
 #include <utility>
 
+#include "core/methods/fourier/fourier.h"
 #include "core/methods/fourier/harmonic_plan.h"
 #include "tests/core/support/grey.h"
 #include "tests/core/support/main.h"
@@ -96,6 +98,26 @@ START_TEST(test_a_lone_pixel_at_every_distance) {
 }
 END_TEST
 
+// Its offset is all but the whole range, and the fit's error can take it beyond.
+START_TEST(test_a_lone_pixel_can_cross_the_range) {
+  NEEDS_VECTORS();
+  for (const double spatial : {8, 12, 16}) {
+    for (const double range : {250, 400, 600, 1000}) {
+      const ChannelSpec spec = SpecOf(Target(_i), 16, spatial, range);
+      const std::unique_ptr<BlockFilter> filter = MakeHarmonicFilter(spec, HUGE_VAL);
+      ck_assert(filter != nullptr);
+      const double offset = Offset(UINT16_MAX, (spec.spatial.Mass() - 1) * spec.range(UINT16_MAX));
+      for (const int lone : {0, UINT16_MAX}) {
+        Picture input(100, 100, 16, UINT16_MAX - lone);
+        input.At(50, 50) = lone;
+        const int result = Run(*filter, Target(_i), input).picture.At(50, 50);
+        ck_assert_double_eq_tol(std::abs(result - lone), offset, 2 * spec.CountsPerLevel());
+      }
+    }
+  }
+}
+END_TEST
+
 // Cells of one pixel, and the most harmonics that they take.
 START_TEST(test_high_quality) {
   NEEDS_VECTORS();
@@ -156,8 +178,9 @@ END_TEST
 void AddTests(TCase* tests) {
   for (const TTest* test :
        {test_every_depth_quality_and_hole, test_stats_promise_no_bound,
-        test_stripes_of_any_contrast, test_a_lone_pixel_at_every_distance, test_high_quality,
-        test_flat_pictures_stay_exact, test_blocks_and_threads_change_no_pixel}) {
+        test_stripes_of_any_contrast, test_a_lone_pixel_at_every_distance,
+        test_a_lone_pixel_can_cross_the_range, test_high_quality, test_flat_pictures_stay_exact,
+        test_blocks_and_threads_change_no_pixel}) {
     AddForEachTarget(tests, test);
   }
   tcase_add_test(tests, test_the_sigmas_take_every_side_of_cell);
