@@ -63,8 +63,10 @@ stage_tests() {
 # One target for each width of vector.
 stage_clang() {
   require_build_packages gstreamer1.0-plugins-good clang-14
+  # Clang would refuse a precompiled header that ccache kept from an earlier checkout.
+  local flags="-Xclang -fno-pch-timestamp"
   CC=clang-14 CXX=clang++-14 configure "$ci_dir/clang" -Dwerror=true -Ddebug=false \
-    -Dtests=enabled -Dcpp_args="$(without_targets SSSE3 AVX3)"
+    -Dtests=enabled -Dcpp_args="$flags $(without_targets SSSE3 AVX3)"
   meson compile -C "$ci_dir/clang"
   run_tests "$ci_dir/clang" 1
 }
