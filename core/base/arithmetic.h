@@ -2,6 +2,8 @@
 #ifndef BILATERAL_CORE_BASE_ARITHMETIC_H_
 #define BILATERAL_CORE_BASE_ARITHMETIC_H_
 
+#include <algorithm>
+#include <cstdint>
 #include <cstdlib>
 
 namespace bilateral {
@@ -19,6 +21,12 @@ constexpr T RoundUp(T value, T multiple) {
 }
 
 constexpr double Square(double value) { return value * value; }
+
+// The fraction of 2^15 that is nearest to a value from -1 to 1.
+constexpr int16_t WordFraction(double value) {
+  const auto whole = static_cast<int>(value * (1 << 15) + (value < 0 ? -0.5 : 0.5));
+  return static_cast<int16_t>(std::min<int>(whole, INT16_MAX));
+}
 
 // Reflects `index` into [0, size) without repeating the edge sample.
 inline int Mirror(int index, int size) {

@@ -47,8 +47,7 @@ Tiles PlaneReader::Carve(Size size, Size halo, Arena& arena) const {
     const int width = size.width * packing_.per_group[c];
     const int reach = halo.width * packing_.per_group[c];
     const int margin = RoundUp(reach + kMaxOverhang * packing_.per_group[c], kTileAlignment);
-    // An odd number of cache lines spreads a column over every set of the cache.
-    const int stride = (DivideUp(margin + width + reach, kTileAlignment) | 1) * kTileAlignment;
+    const int stride = TileStride(margin + width + reach);
     auto* samples = arena.Take<uint16_t>(Size{stride, size.height + 2 * halo.height}.Area());
     samples += static_cast<ptrdiff_t>(halo.height) * stride + margin;
     tiles[c] = {samples, stride, {width, size.height}};

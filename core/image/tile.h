@@ -6,10 +6,18 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "core/base/arithmetic.h"
+
 namespace bilateral {
 
 // Samples in the widest vector. Tile rows start on such a boundary.
 constexpr int kTileAlignment = 32;
+
+// For rows of `width` samples. An odd number of cache lines spreads a column over every set of the
+// cache.
+constexpr int TileStride(int width) {
+  return (DivideUp(width, kTileAlignment) | 1) * kTileAlignment;
+}
 
 struct Size {
   int width = 0;

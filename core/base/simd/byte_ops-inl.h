@@ -43,15 +43,6 @@ HWY_INLINE I8 PackBlocks(I16 first, I16 second) {
 #endif
 }
 
-// The low words of `even` and `odd`, in turn.
-HWY_INLINE I16 JoinWords(I32 even, I32 odd) {
-#if BILATERAL_NEON
-  return I16(vtrn1q_s16(hn::BitCast(kI16, even).raw, hn::BitCast(kI16, odd).raw));
-#else
-  return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(odd)), hn::BitCast(kI16, even));
-#endif
-}
-
 // The even and the odd words, as floats times kScale.
 struct FloatHalves {
   static constexpr double kScale = 1 << 16;

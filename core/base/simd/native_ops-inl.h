@@ -25,6 +25,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
 
+// The product with a fraction of 2^15, rounded.
+HWY_INLINE I16 Times(I16 words, I16 fraction) { return hn::MulFixedPoint15(words, fraction); }
+
 #if BILATERAL_HAS_WORD_KERNELS
 
 constexpr bool kHas32Registers = BILATERAL_X86_BYTES == 64 || BILATERAL_NEON;
@@ -80,6 +83,15 @@ HWY_INLINE I32 EvenWords(I16 words) {
   return hn::ShiftRight<16>(hn::ShiftLeft<16>(hn::BitCast(kI32, words)));
 }
 HWY_INLINE I32 OddWords(I16 words) { return hn::ShiftRight<16>(hn::BitCast(kI32, words)); }
+
+// The low words of `even` and `odd`, in turn.
+HWY_INLINE I16 JoinWords(I32 even, I32 odd) {
+#if BILATERAL_NEON
+  return I16(vtrn1q_s16(hn::BitCast(kI16, even).raw, hn::BitCast(kI16, odd).raw));
+#else
+  return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(odd)), hn::BitCast(kI16, even));
+#endif
+}
 
 // first[2i] * second[2i] + first[2i + 1] * second[2i + 1]
 HWY_INLINE I32 DotWordPairs(I16 first, I16 second) {

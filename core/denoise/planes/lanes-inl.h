@@ -9,6 +9,7 @@
 
 #include <hwy/cache_control.h>
 
+#include "core/base/arithmetic.h"
 #include "core/base/simd/native_ops-inl.h"
 #include "core/image/tile.h"
 
@@ -28,13 +29,7 @@ HWY_INLINE void StoreWords(I16 vector, uint16_t* words) {
 }
 HWY_INLINE U16 Unsigned(I16 words) { return hn::BitCast(kU16, words); }
 HWY_INLINE I16 Signed(U16 words) { return hn::BitCast(kI16, words); }
-// The product with a fraction of 2^15, rounded.
-HWY_INLINE I16 Times(I16 words, I16 fraction) { return hn::MulFixedPoint15(words, fraction); }
-// For a value from -1 to 1.
-HWY_INLINE I16 Fraction(double value) {
-  const auto whole = static_cast<int>(value * (1 << 15) + (value < 0 ? -0.5 : 0.5));
-  return SignedWords(std::min(whole, INT16_MAX));
-}
+HWY_INLINE I16 Fraction(double value) { return SignedWords(WordFraction(value)); }
 HWY_INLINE F32 LoadFloats(const float* floats) { return hn::LoadU(kF32, floats); }
 HWY_INLINE void StoreFloats(F32 vector, float* floats) { hn::StoreU(vector, kF32, floats); }
 HWY_INLINE F32 AsFloats(I32 integers) { return hn::ConvertTo(kF32, integers); }
@@ -60,8 +55,7 @@ HWY_INLINE I16 FromHalves(const OfHalf& of_half) {
 #if HWY_TARGET == HWY_SCALAR
   return hn::DemoteTo(kI16, RoundInRange(of_half(0)));
 #else
-  return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(RoundInRange(of_half(1)))),
-                     hn::BitCast(kI16, RoundInRange(of_half(0))));
+  return JoinWords(RoundInRange(of_half(0)), RoundInRange(of_half(1)));
 #endif
 }
 

@@ -43,14 +43,14 @@ std::array<int16_t, 3> FitPowers(int power, const Function& function) {
     problem.Add(at_points([&](double x) { return std::pow(x, power + 2 * i); }));
   }
   const LeastSquares::Column factors = problem.Solve();
-  return {Fraction(factors[0]), Fraction(factors[1]), Fraction(factors[2])};
+  return {WordFraction(factors[0]), WordFraction(factors[1]), WordFraction(factors[2])};
 }
 
 // Their sum is 1, exactly unless the centre has it all.
 std::vector<int16_t> TapsInWords(const std::vector<double>& taps) {
   std::vector<int16_t> words = {0};
   int centre = 1 << 15;
-  for (size_t i = 1; i < taps.size(); ++i) centre -= 2 * words.emplace_back(Fraction(taps[i]));
+  for (size_t i = 1; i < taps.size(); ++i) centre -= 2 * words.emplace_back(WordFraction(taps[i]));
   words[0] = static_cast<int16_t>(std::min<int>(centre, INT16_MAX));
   return words;
 }
@@ -72,10 +72,10 @@ HarmonicFigures FiguresOf(const ChannelSpec& spec, const HarmonicPlan& plan) {
     HarmonicFigures::Harmonic& harmonic = figures.harmonics.emplace_back();
     // The mean of two nodes, and the changes from there to the outer and the inner pixels.
     const double width = plan.across.pixels;
-    harmonic.spread = {Fraction(gain / 2), Fraction(gain * (width - 1) / (2 * width)),
-                       Fraction(gain * (width - 3) / (2 * width))};
+    harmonic.spread = {WordFraction(gain / 2), WordFraction(gain * (width - 1) / (2 * width)),
+                       WordFraction(gain * (width - 3) / (2 * width))};
     std::fill_n(harmonic.to_weight, kWordLanes,
-                Fraction(fit.weights[k] * full_weight / (gain * product)));
+                WordFraction(fit.weights[k] * full_weight / (gain * product)));
   }
   figures.constant = static_cast<int>(std::lround(fit.constant * full_weight));
   figures.least_weight = static_cast<int>(std::ceil(full_weight / spec.spatial.Mass() / 2));
@@ -170,8 +170,7 @@ class HarmonicFilter : public BlockFilter {
 
   Workspace Carve(Size block, Arena& arena) const {
     const auto take = [&arena](int width, int rows) {
-      // An odd number of cache lines spreads a column over every set of the cache.
-      const int stride = (DivideUp(width, kTileAlignment) | 1) * kTileAlignment;
+      const int stride = TileStride(width);
       return WordRows{arena.Take<int16_t>(Size{stride, rows}.Area()), stride};
     };
     Workspace work{};

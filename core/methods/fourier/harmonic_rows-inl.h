@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <vector>
 
 #include "core/base/simd/byte_ops-inl.h"
@@ -18,11 +17,6 @@
 #if BILATERAL_HAS_WORD_KERNELS
 HWY_BEFORE_NAMESPACE();
 namespace bilateral::HWY_NAMESPACE {
-
-inline int16_t Fraction(double value) {
-  return static_cast<int16_t>(
-      std::clamp<long>(std::lround(value * (1 << 15)), -INT16_MAX, INT16_MAX));
-}
 
 struct WordRows {
   int16_t* first;
@@ -53,8 +47,6 @@ struct HarmonicFigures {
   float to_offset;  // from a quotient
   int still;        // offsets up to this one count as none
 };
-
-HWY_INLINE I16 Times(I16 a, I16 b) { return hn::MulFixedPoint15(a, b); }
 
 // Twice a pixel's share of the later node is 1 less this for row y of a cell, and 1 more for the
 // row that mirrors it.

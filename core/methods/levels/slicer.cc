@@ -140,14 +140,13 @@ class BandSlicer : public Slicer {
  public:
   BandSlicer(const HistogramPlan& plan, int peak)
       : cell_(plan.Cell()), step_(plan.scale.per_bin), figures_(plan, peak) {
-    const auto fixed = [](double share) { return static_cast<int16_t>(std::lround(share * kOne)); };
     for (int x = 0; x < std::max(kWordLanes, cell_.width); ++x) {
-      across_.push_back(fixed(plan.across.ReadShare(x % cell_.width)));
+      across_.push_back(WordFraction(plan.across.ReadShare(x % cell_.width)));
       node_of_lane_.push_back(WordSpreader::Index(x / cell_.width));
     }
     // Each band is interpolated at its second row, and steps from there.
     for (int y = 1; y < cell_.height; y += plan.BandRows()) {
-      down_.insert(down_.end(), kWordLanes, fixed(plan.down.ReadShare(y)));
+      down_.insert(down_.end(), kWordLanes, WordFraction(plan.down.ReadShare(y)));
     }
     if (plan.guided) {
       Pick<GuidedEnding>(plan.BandRows());

@@ -30,9 +30,9 @@ using OffsetPlanes = NodePlanes<int16_t>;
 constexpr Span kNoBins = {INT16_MAX, 0};
 constexpr Span kUneven = {0, UINT16_MAX};
 
-// For positions. An odd number of cache lines spreads a column over every set of the cache.
+// For positions.
 inline Tile TakeTile(Size size, Arena& arena) {
-  const int stride = (DivideUp(size.width, kTileAlignment) | 1) * kTileAlignment;
+  const int stride = TileStride(size.width);
   return {arena.Take<uint16_t>(Size{stride, size.height}.Area()), stride, size};
 }
 
